@@ -35,12 +35,20 @@ test.each(SUBMISSION_FAULTS)("%s, only for a submission: %s", async (verdict, wo
   expect(reasons(report)).toContain(words);
 });
 
-test("every rule has a fault that shows it, and a row in the manual", () => {
+test("every rule has a fault that shows it, and is in the manual at its level", () => {
   const shown = [...FAULTS, ...SUBMISSION_FAULTS, ...Object.values(WIDGET_FAULTS)];
   const manual = readFileSync(join(ROOT, "docs/check.md"), "utf8");
   const rules = new Set(Object.keys(RULES));
   expect(new Set(shown.map(([verdict]) => verdict.split(" ")[1]))).toEqual(rules);
-  expect(new Set(manual.match(/(?<=^\| `)[a-z\d-]+(?=` +\| (error|warning))/gm))).toEqual(rules);
+  const rows = manual
+    .split("## Rules")[1]
+    .split("\n")
+    .map((row) => row.split("|"));
+  const listed = (column, level) =>
+    rows.flatMap((cells) => [...(cells[column] ?? "").matchAll(/`(.+?)`/g)].map(([, rule]) => [rule, level]));
+  expect(Object.fromEntries([...listed(2, "error"), ...listed(3, "warning")])).toEqual(
+    Object.fromEntries(Object.entries(RULES).map(([rule, { level }]) => [rule, level])),
+  );
 });
 
 describe("calls", () => {

@@ -45,8 +45,8 @@ test("every link between pages leads to a file and a heading, and the README lis
   expect(PAGES.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
 });
 
-test("every setting is documented", () => {
-  const manual = PAGES.map(read).join();
+test("every setting is on the page of settings", () => {
+  const manual = read("docs/settings.md");
   const settings = [...read("test/releases/names.txt").matchAll(/^setting (\w+)$/gm)].map(([, name]) => name);
   expect(settings.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

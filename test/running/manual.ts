@@ -8,9 +8,9 @@ export function blocksOf(page, language) {
   return blocks.filter(([, marked]) => marked === language).map(([, , code]) => code);
 }
 
-/** The block of docs/own-apps.md whose first line names this file. */
+/** The block of docs/own-apps.md or docs/express.md whose first line names this file. */
 export function example(file) {
-  const blocks = blocksOf("own-apps.md", "ts");
+  const blocks = ["own-apps.md", "express.md"].flatMap((page) => blocksOf(page, "ts"));
   return blocks.find((code) => code.split("\n")[0].endsWith(` ${file}`));
 }
 
