@@ -36,6 +36,8 @@ const Discovery = z.object({
   token_endpoint_auth_methods_supported: z.array(z.string()).optional(),
 });
 
+export type IssuerMetadata = z.output<typeof Discovery>;
+
 /** The outside issuer. The owner chose its address, which may well be private, so plain `fetch` is right here. */
 export function createIssuer({ config }: Runtime) {
   const configured = config.auth.issuer ?? "";

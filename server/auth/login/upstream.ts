@@ -17,6 +17,8 @@ export interface ProviderTokens {
 /** What ties the provider's answer to the browser that was sent there. */
 export type Attempt = { state: string; nonce: string; verifier: string; scopes: string[] };
 
+export type Fields = Record<string, string>;
+
 const RENEW_EARLY_MS = 60_000;
 /** The answers to a refresh that mean that only a new sign-in will help. */
 const ENDED = [
@@ -46,18 +48,25 @@ function explain(error: unknown): AuthError {
   return new AuthError(401, `The sign-in provider refused (${shown}). ${advice}`, { cause: shown });
 }
 
-/** The provider that people sign in at under `AUTH=login`. Everything here rejects with an `AuthError`. */
-export function createUpstream({ auth }: Config) {
-  const dialect = lazy(async () =>
-    auth.provider === "github"
-      ? gitHubDialect(auth)
-      : openIdDialect(auth).catch((error) => Promise.reject(providerDown(messageOf(error)))),
-  );
+const loginDialect = async (auth: Config["auth"]) =>
+  auth.provider === "github"
+    ? gitHubDialect(auth)
+    : openIdDialect(auth).catch((error) => Promise.reject(providerDown(messageOf(error))));
+
+export type Upstream = ReturnType<typeof createUpstream>;
+
+/** The provider that people sign in at: by default, that of `AUTH=login`. Everything here rejects with an `AuthError`. */
+export function createUpstream({ auth }: Config, loadDialect = () => loginDialect(auth)) {
+  const dialect = lazy(loadDialect);
 
   return {
     ready: dialect,
 
-    async begin(redirectUri: string, wanted: string[]): Promise<{ url: string; attempt: Attempt }> {
+    async begin(
+      redirectUri: string,
+      wanted: string[],
+      more: Fields = {},
+    ): Promise<{ url: string; attempt: Attempt }> {
       const { client, scopes, params, hasIdToken } = await dialect();
       const attempt = {
         state: openid.randomState(),
@@ -67,6 +76,7 @@ export function createUpstream({ auth }: Config) {
       };
       const url = openid.buildAuthorizationUrl(client, {
         ...params,
+        ...more,
         ...(hasIdToken && { nonce: attempt.nonce }),
         redirect_uri: redirectUri,
         scope: [...new Set([...scopes, ...wanted])].join(" "),
@@ -78,14 +88,15 @@ export function createUpstream({ auth }: Config) {
     },
 
     /** `scopes` are those that were both asked for and granted. */
-    async finish(callback: URL, attempt: Attempt) {
+    async finish(callback: URL, attempt: Attempt, more?: Fields) {
       const { client, scopes: own, hasIdToken, covers, claimsOf } = await dialect();
       try {
-        const reply = await openid.authorizationCodeGrant(client, callback, {
+        const checks = {
           expectedState: attempt.state,
           pkceCodeVerifier: attempt.verifier,
           ...(hasIdToken && { expectedNonce: attempt.nonce }),
-        });
+        };
+        const reply = await openid.authorizationCodeGrant(client, callback, checks, more);
         // A reply that names none has granted them all. Those of sign-in itself are often renamed or left out.
         const granted = [...own, ...(reply.scope?.split(/[ ,]+/) ?? attempt.scopes)];
         const scopes = attempt.scopes.filter((wanted) =>

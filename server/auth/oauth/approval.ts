@@ -5,6 +5,7 @@ import { AuthError, baseOf } from "../bearer/provider.ts";
 import { logCause } from "../errors.ts";
 import { createLoginFlow } from "../login/flow.ts";
 import type { Login } from "../login/logins.ts";
+import { atProvider } from "../login/ways.ts";
 import { authMode } from "../mode.ts";
 import { checkPassword } from "../owner/password.ts";
 import { createSessions } from "../session.ts";
@@ -17,7 +18,7 @@ export function createApproval(
 ) {
   const { config } = runtime;
   const consent = createConsent(runtime);
-  const flow = authMode(config) === "login" ? createLoginFlow(runtime) : undefined;
+  const flow = authMode(config) === "login" ? createLoginFlow(runtime, atProvider(runtime)) : undefined;
   const sessions = createSessions(runtime);
 
   /** Returns to the client, with a code if it has been approved. */

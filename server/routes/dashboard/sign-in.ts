@@ -3,7 +3,7 @@ import type { Auth } from "../../auth/auth.ts";
 import { AuthError } from "../../auth/bearer/provider.ts";
 import { logCause } from "../../auth/errors.ts";
 import { createLoginFlow } from "../../auth/login/flow.ts";
-import { CALLBACK_PATH, createOidcLogin } from "../../auth/oidc-login.ts";
+import { atIssuer, atProvider, DASHBOARD_CALLBACK } from "../../auth/login/ways.ts";
 import { checkPassword } from "../../auth/owner/password.ts";
 import { knownScopes } from "../../auth/scopes.ts";
 import { createSessions } from "../../auth/session.ts";
@@ -18,8 +18,9 @@ export function createSignIn(runtime: Runtime, auth: Auth) {
   const home = `${config.basePath}/dashboard`;
   const sendPage = pageSender(PAGE_ENTRIES.plain, { config });
   const sessions = createSessions(runtime);
-  const flow = auth.mode === "login" ? createLoginFlow(runtime) : undefined;
-  const oidc = auth.mode === "oidc" && config.auth.clientId ? createOidcLogin(runtime) : undefined;
+  const oidc =
+    auth.mode === "oidc" && config.auth.clientId ? createLoginFlow(runtime, atIssuer(runtime)) : undefined;
+  const flow = auth.mode === "login" ? createLoginFlow(runtime, atProvider(runtime)) : oidc;
 
   /** Only a page of the dashboard may be where a sign-in leads. */
   const destination = (next: unknown) =>
@@ -33,7 +34,7 @@ export function createSignIn(runtime: Runtime, auth: Auth) {
     if (auth.mode === "custom")
       return html`<p><a href="/">Go to the site</a> and sign in, then open this page again.</p>`;
     if (auth.mode === "oidc" && !oidc)
-      return html`<p>The dashboard has no client at the sign-in provider yet. Register a web application there with the callback <code>${config.baseUrl}${CALLBACK_PATH}</code>, and set AUTH_CLIENT_ID and AUTH_CLIENT_SECRET.</p>`;
+      return html`<p>The dashboard has no client at the sign-in provider yet. Register a web application there with the callback <code>${config.baseUrl}${DASHBOARD_CALLBACK}</code>, and set AUTH_CLIENT_ID and AUTH_CLIENT_SECRET.</p>`;
     return html`<button class="primary">Sign in</button>`;
   }
 
@@ -55,7 +56,6 @@ export function createSignIn(runtime: Runtime, auth: Auth) {
   async function signIn(req: Request, res: Response) {
     const next = destination(req.body?.next);
     if (flow) return flow.begin(req, res, knownScopes(runtime), { next });
-    if (oidc) return oidc.begin(req, res, next);
     if (auth.mode === "owner") {
       const fault = await checkPassword(runtime, req);
       if (fault?.retryAfter) res.set("Retry-After", String(fault.retryAfter));
@@ -80,9 +80,10 @@ export function createSignIn(runtime: Runtime, auth: Auth) {
     })
     .get("/callback", async (req, res, pass) => {
       if (!oidc) return pass();
-      const { login, next } = await oidc.finish(req, res);
+      const { login, purpose } = await oidc.finish(req, res);
+      if (!login) throw new AuthError(401, "The sign-in provider refused (access_denied).");
       await sessions.start(res, login);
-      res.redirect(303, next);
+      res.redirect(303, "next" in purpose ? purpose.next : home);
     })
     .use(explain);
 
