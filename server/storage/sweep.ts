@@ -8,6 +8,7 @@ import { CORE_SCHEMA } from "./core-schema.ts";
 import type { AnyTables, Database } from "./database.ts";
 import { readLedger } from "./migrate.ts";
 import { CROWDED, type Quota } from "./quota.ts";
+import { OUTLIVE_VISITORS } from "./usage-schema.ts";
 import { allVisitors, bytesStored, deleteRows, oneUser, userIds, userTables } from "./user-tables.ts";
 
 const BATCH = 100;
@@ -69,8 +70,7 @@ async function makeRoom(database: Database, quota: number) {
   const tables = await userTables(db, database.dialect);
   let bytes = await bytesStored(db, tables, allVisitors);
   if (bytes < quota * CROWDED) return;
-  // What they have used of the model stays on record, and goes when it expires.
-  const stored = tables.filter(({ name }) => !["inlay_usage", "inlay_budgets"].includes(name));
+  const stored = tables.filter(({ name }) => !OUTLIVE_VISITORS.includes(name));
   const seen = await lastSeen(db);
   const visitors = await userIds(db, stored, allVisitors);
   for (const id of visitors.sort((a, b) => (seen.get(a) ?? 0) - (seen.get(b) ?? 0))) {

@@ -31,6 +31,9 @@ export interface UsageTables {
   inlay_misses: { item_id: string; query: string; user_id: string; created_at: number };
 }
 
+/** What a visitor has used of the model stays on record when room is made, and goes when it expires. */
+export const OUTLIVE_VISITORS: string[] = ["inlay_budgets", "inlay_usage"] satisfies (keyof UsageTables)[];
+
 const required = (column: ColumnDefinitionBuilder) => column.notNull();
 
 export const createUsageTables: Migration = async ({ db: { schema }, createTable }) => {

@@ -12,18 +12,12 @@ export const expire = {
   seconds: 60,
   async due(context: AppContext) {
     const db = context.sharedDb<Tables>();
-    const oldest = await Promise.all([
-      db.selectFrom("note_versions").select("replaced_at as at").orderBy("replaced_at").limit(1).execute(),
-      db
-        .selectFrom("notes")
-        .select("deleted_at as at")
-        .where("deleted_at", "is not", null)
-        .orderBy("deleted_at")
-        .limit(1)
-        .execute(),
-    ]);
-    const times = oldest.flat().map(({ at }) => Date.parse(at ?? "") + KEPT_MS);
-    return times.length ? Math.min(...times) : undefined;
+    const oldest = db
+      .selectFrom("note_versions")
+      .select(({ fn }) => fn.min<string | null>("replaced_at").as("at"));
+    const deleted = db.selectFrom("notes").select(({ fn }) => fn.min("deleted_at").as("at"));
+    const times = await oldest.unionAll(deleted.where("deleted_at", "is not", null)).execute();
+    return Math.min(...times.map(({ at }) => (at ? Date.parse(at) + KEPT_MS : Infinity)));
   },
   async run(context: AppContext) {
     const db = context.sharedDb<Tables>();

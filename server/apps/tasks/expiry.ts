@@ -12,18 +12,10 @@ export const expire = {
   seconds: 60,
   async due(context: AppContext) {
     const db = context.sharedDb<Tables>();
-    const oldest = await Promise.all([
-      db.selectFrom("task_edits").select("made_at as at").orderBy("made_at").limit(1).execute(),
-      db
-        .selectFrom("tasks")
-        .select("deleted_at as at")
-        .where("deleted_at", "is not", null)
-        .orderBy("deleted_at")
-        .limit(1)
-        .execute(),
-    ]);
-    const times = oldest.flat().map(({ at }) => Date.parse(at ?? "") + KEPT_MS);
-    return times.length ? Math.min(...times) : undefined;
+    const oldest = db.selectFrom("task_edits").select(({ fn }) => fn.min<string | null>("made_at").as("at"));
+    const deleted = db.selectFrom("tasks").select(({ fn }) => fn.min("deleted_at").as("at"));
+    const times = await oldest.unionAll(deleted.where("deleted_at", "is not", null)).execute();
+    return Math.min(...times.map(({ at }) => (at ? Date.parse(at) + KEPT_MS : Infinity)));
   },
   async run(context: AppContext) {
     const db = context.sharedDb<Tables>();

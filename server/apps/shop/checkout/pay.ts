@@ -88,16 +88,7 @@ async function begin(context: AppContext, db: Db, quoteId: string, choice: Choic
   const displaced = waiting.length >= LIMITS.unpaidOrdersAtMost && waiting[LIMITS.unpaidOrders];
   const old = displaced && (await findOrder(db, "id", displaced.id));
   if (old) await cancelWithin(context, db, old, context.t("@shop.tooManyOrders"));
-  return {
-    sale: await placeOrder(
-      context,
-      db,
-      sale,
-      details.buyer,
-      undefined,
-      waiting.length >= LIMITS.unpaidOrders,
-    ),
-  };
+  return { sale: await placeOrder(context, db, sale, details.buyer) };
 }
 
 async function startPayment(

@@ -20,16 +20,11 @@ export async function placeOrder(
   checkout: Checkout,
   buyer: Buyer,
   charge?: Order["charge"],
-  inFlood = false,
 ): Promise<Order> {
   const { id, key, buyerKey, buyerId, quoteId, shopperId, returnUrl, cartId, hold } = checkout;
   const { quote, items } = checkout.offer;
   const supplied = await inSupply(db, checkout);
-  const claim: Partial<Order> = inFlood
-    ? { unreserved: true, quiet: true }
-    : charge
-      ? {}
-      : await claimOf(db, items);
+  const claim = charge ? {} : await claimOf(db, items);
   if (supplied) {
     if (!claim.unreserved) await moveStock(db, items, -1);
     await removeOrdered(db, cartId, items, id);

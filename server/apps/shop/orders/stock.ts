@@ -30,9 +30,19 @@ export async function ranLow(db: Db, items: Items): Promise<boolean> {
 /**
  * What an order that costs its buyer nothing yet may take. Anyone can place one, so together such orders take at most
  * half of a product's stock, or its last unit for a day. One past that stands, and takes its stock when the owner
- * confirms it: refusing it would let a stranger shut other buyers out just the same.
+ * confirms it: refusing it would let a stranger shut other buyers out just the same. In a flood of such orders, a
+ * new one takes nothing and is not announced.
  */
-export async function claimOf(db: Db, items: Items): Promise<Pick<Order, "unreserved" | "lapsesAt">> {
+export async function claimOf(
+  db: Db,
+  items: Items,
+): Promise<Pick<Order, "unreserved" | "quiet" | "lapsesAt">> {
+  const unpaid = db.selectFrom("shop_orders").select("id").where("unpaid_since", "is not", null);
+  const inFlood = await unpaid
+    .limit(1)
+    .offset(LIMITS.unpaidOrders - 1)
+    .executeTakeFirst();
+  if (inFlood) return { unreserved: true, quiet: true };
   const variants = await variantsOf(db, items);
   const wanted = unitsByStock(items, variants);
   let lapsesAt: number | undefined;
