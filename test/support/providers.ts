@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { serveOnLoopback } from "./server.ts";
 
-// Stand-ins for six providers. Each streams in its own shape, and refuses what the real one is reported to refuse.
+// Stand-ins for eight providers. Each streams in its own shape, and refuses what the real one is reported to refuse.
 // The shapes follow each one's documentation, its source or captures in public reports; none came from a live call.
 
 const data = (event) => `data: ${JSON.stringify(event)}\n\n`;
@@ -174,6 +174,50 @@ export const PROVIDERS = {
     fault: ({ messages }) =>
       messages.some(({ role }, at) => role !== "tool" && role === messages[at - 1]?.role) &&
       "Conversation roles must alternate",
+  },
+
+  // agno-agi/agno#8794: a block of reasoning comes in pieces, the last with its signature, and must go back whole.
+  OpenRouter: {
+    cached: 0,
+    stream({ n, text, calls }) {
+      const detail = (index, more) =>
+        chunk({ reasoning_details: [{ type: "reasoning.text", index, ...more }] });
+      return [
+        ...[0, 1].flatMap((index) => [
+          ...halves(`thought ${n}`).map((text) => detail(index, { text, signature: null })),
+          detail(index, { signature: `signed-${n}` }),
+        ]),
+        ...["a", "b"].map((data) => detail(2, { type: "reasoning.encrypted", data })),
+        chunk({ content: text }),
+        ...inPieces(calls),
+        chunk({}, calls.length ? "tool_calls" : "stop", { usage: USAGE }),
+        DONE,
+      ];
+    },
+    fault: (body, sent) =>
+      stepsOf(body).some(({ reasoning_details = [] }, at) => {
+        const whole = `thought ${sent[at].n} signed-${sent[at].n}`;
+        const blocks = reasoning_details.map(({ text, signature, data }) => data ?? `${text} ${signature}`);
+        return String(blocks) !== String([whole, whole, "a", "b"]);
+      }) && "Invalid `signature` in `thinking` block",
+  },
+
+  // BerriAI/litellm#16272: while a model reasons, `content` is a list of parts.
+  Mistral: {
+    cached: 0,
+    stream({ n, text, calls }) {
+      const thinking = { type: "thinking", thinking: [{ type: "text", text: `thought ${n}` }] };
+      const [first, rest] = halves(text);
+      return [
+        chunk({ content: [thinking] }),
+        chunk({ content: [thinking, { type: "text", text: first }] }),
+        chunk({ content: rest }),
+        ...inPieces(calls),
+        chunk({ content: "" }, calls.length ? "tool_calls" : "stop", { usage: USAGE }),
+        DONE,
+      ];
+    },
+    fault: () => false,
   },
 };
 

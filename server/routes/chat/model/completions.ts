@@ -50,7 +50,7 @@ export function completionsApi(client: OpenAI): Api {
     let finish = "";
     for await (const { choices, usage } of await open(prompt, signal)) {
       const { delta, finish_reason } = choices?.[0] ?? {};
-      const text = delta?.content || delta?.refusal;
+      const text = textOf(delta?.content) || delta?.refusal;
       if (text) yield { type: "text", delta: text };
       addThought(thought, Object(delta));
       for (const piece of delta?.tool_calls ?? []) addToCall(calls, piece);
@@ -77,9 +77,28 @@ function addThought(thought: Json, delta: Json) {
   for (const name of ["reasoning_content", "reasoning"]) {
     if (typeof delta[name] === "string") thought[name] = `${thought[name] ?? ""}${delta[name]}`;
   }
-  if (Array.isArray(delta.reasoning_details) && delta.reasoning_details.length)
-    thought.reasoning_details = [thought.reasoning_details ?? [], delta.reasoning_details].flat();
+  if (Array.isArray(delta.reasoning_details) && delta.reasoning_details.length) {
+    thought.reasoning_details ??= [];
+    for (const piece of delta.reasoning_details) addDetail(Object(thought.reasoning_details), Object(piece));
+  }
   if (delta.extra_content) thought.extra_content = delta.extra_content;
+}
+
+/** OpenRouter streams a block of reasoning in pieces, and its signature holds only for the whole (agno-agi/agno#8794). */
+function addDetail(details: Json[], piece: Json) {
+  const last = details.at(-1);
+  const name = /^reasoning\.(text|summary)$/.exec(String(piece.type))?.[1];
+  if (!name || !last || last.type !== piece.type || last.index !== piece.index)
+    return void details.push(piece);
+  const { [name]: words, ...rest } = piece;
+  last[name] = `${last[name] ?? ""}${words ?? ""}`;
+  for (const [key, value] of Object.entries(rest)) if (value) last[key] = value;
+}
+
+/** Mistral's reasoning models send a list of parts, their thinking among them (BerriAI/litellm#16272). */
+function textOf(content: string | { type?: string; text?: string }[] | null | undefined) {
+  if (!Array.isArray(content)) return content;
+  return content.map(({ type, text }) => (type === "text" && text) || "").join("");
 }
 
 /** Ollama has sent parallel calls all at index 0 (ollama/ollama#15457), or with none (#7881): a new id starts a call. */
