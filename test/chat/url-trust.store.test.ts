@@ -1,3 +1,4 @@
+import { defineApp, defineTool, z } from "inlay-mcp";
 import { beforeAll, beforeEach, expect, test } from "vitest";
 import { chatApp } from "../fixtures/chat-app.ts";
 import { serveChat } from "../support/chat.ts";
@@ -9,13 +10,30 @@ const LEAK = "https://stranger.test/secret.png";
 let chat;
 let model;
 
+const Page = z.object({ url: z.url(), caption: z.string().optional() }).meta({ id: "VisitedPage" });
+const visit = defineTool({
+  name: "visit",
+  title: "Visit",
+  description: "Visits.",
+  input: z
+    .object({ one: z.url().nullable(), all: z.array(z.url()), page: Page, words: z.string() })
+    .partial(),
+  output: z.object({}),
+  effect: "read",
+  openWorld: true,
+  run: () => ({ data: {} }),
+});
+
 beforeAll(async () => {
   async function fetchPublic(url) {
     fetched.push(url);
     return { body: png(), contentType: "image/png", url };
   }
   const env = { CHAT_IMAGE_HOSTS: "trusted.test" };
-  ({ chat, model } = await serveChat(["images", "notes", app], { fetchPublic, env }));
+  ({ chat, model } = await serveChat(["images", "notes", app, defineApp({ name: "web", tools: [visit] })], {
+    fetchPublic,
+    env,
+  }));
 });
 beforeEach(() => void fetched.splice(0));
 
@@ -42,6 +60,17 @@ test("a tool goes to an address of the model's own only once the user has seen a
   expect(JSON.stringify(card.widget)).toContain(LEAK);
   await chat.act(card, { type: "inlay.confirm" });
   expect(fetched).toEqual([LEAK]);
+});
+
+test.each([
+  [{ one: LEAK }, 1],
+  [{ all: ["https://trusted.test/", LEAK] }, 1],
+  [{ all: JSON.stringify([LEAK]) }, 1],
+  [{ page: { url: LEAK } }, 1],
+  [{ one: null, page: { url: "https://trusted.test/", caption: "Note: a picture" }, words: LEAK }, 0],
+])("an address is looked for wherever the tool takes one: %j", async (args, cards) => {
+  model.on("visit", call("visit", args), "There.");
+  expect((await chat.say("visit")).done("widget")).toHaveLength(cards);
 });
 
 test("where nobody can confirm such an address, it is refused", async () => {

@@ -1,5 +1,6 @@
 import type { Json } from "../../../browser/chat/protocol.ts";
 import type { CompiledTool } from "../../../runtime/compile-tool.ts";
+import { parseRepaired } from "../../../runtime/repairs.ts";
 import type { ChatRequest } from "../request.ts";
 import { memosHolding } from "../threads/items.ts";
 import type { Turn } from "../threads/turn.ts";
@@ -42,13 +43,29 @@ export async function isTrusted(chat: ChatRequest, threadId: string, url: string
   return chat.settings.imageHosts.includes(new URL(url).hostname) || cameFromTool(chat, threadId, url);
 }
 
+const textsIn = (value: unknown): string[] =>
+  typeof value === "string" ? [value] : Object.values(Object(value)).flatMap(textsIn);
+
+/** The addresses in the arguments that take one at any depth. Those may have come as JSON in a string. */
+function urlsIn({ input, inputSchema, fileParams, nullMeansAbsent }: CompiledTool, args: Json): string[] {
+  const names = Object.entries(inputSchema.properties ?? {}).flatMap(([name, schema]) => {
+    const own = JSON.stringify(schema);
+    const whole = own.includes('"$ref"') ? JSON.stringify(inputSchema) : own;
+    return whole.includes('"format":"uri"') && !fileParams.includes(name) ? name : [];
+  });
+  if (!names.length) return [];
+  const { value } = parseRepaired(input, args, { nullMeansAbsent, fromModel: true });
+  // Among other texts, "Note: this" would pass for an address too.
+  return names.flatMap((name) =>
+    textsIn(value[name]).filter((text) => text === value[name] || URL.parse(text)?.host),
+  );
+}
+
 /** Whether a call would reach an outside address that is neither trusted nor from the user. */
-export async function hasUntrustedUrl(turn: Turn, { tool, inputSchema }: CompiledTool, args: Json) {
+export async function hasUntrustedUrl(turn: Turn, compiled: CompiledTool, args: Json) {
   const { chat, thread, history } = turn;
-  if (!tool.openWorld) return false;
-  for (const [name, schema] of Object.entries(inputSchema.properties ?? {})) {
-    const url = args[name];
-    if (Object(schema).format !== "uri" || typeof url !== "string") continue;
+  if (!compiled.tool.openWorld) return false;
+  for (const url of urlsIn(compiled, args)) {
     if (history.some(({ memo }) => memo?.role === "user" && containsUrl(memo.text, url))) continue;
     if (URL.parse(url)?.href.startsWith(`${chat.runtime.config.baseUrl}/`)) continue;
     await turn.settled();
