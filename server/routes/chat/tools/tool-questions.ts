@@ -14,15 +14,17 @@ const fieldsOf = ({ form }: Question): [string, Field][] =>
 
 const labelOf = (name: string) => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 
-/** Each value by its label. */
+/** Each value by its label. An answer is a label, so one that recurs is numbered. */
 function optionsOf(chat: ChatRequest, field: Field): Map<string, unknown> {
   const { t } = chat.runtime.config.language;
-  if (field.type !== "boolean")
-    return new Map(choicesIn(field).map((choice) => [choice.title, choice.const]));
-  return new Map([
-    [t("@chat.yes"), true],
-    [t("@chat.no"), false],
-  ]);
+  const options = new Map<string, unknown>();
+  if (field.type === "boolean") return options.set(t("@chat.yes"), true).set(t("@chat.no"), false);
+  for (const { title, const: value } of choicesIn(field)) {
+    let label = title;
+    for (let count = 2; options.has(label); count++) label = `${title} (${count})`;
+    options.set(label, value);
+  }
+  return options;
 }
 
 /** What lets a call ask, unless the client can show no form. */

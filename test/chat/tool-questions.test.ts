@@ -1,0 +1,29 @@
+import { defineApp, defineTool, z } from "inlay-mcp";
+import { expect, test } from "vitest";
+import { serveChat } from "../support/chat.ts";
+import { call } from "../support/model.ts";
+
+test("each choice in a tool's question can be made, even among those of one title", async () => {
+  const people = { a: "Alex", b: "Alex", c: "Alex (2)" };
+  const who = z.union(Object.entries(people).map(([id, title]) => z.literal(id).meta({ title })));
+  const pick = defineTool({
+    name: "pick",
+    title: "Pick",
+    description: "Picks.",
+    input: z.object({}),
+    output: z.object({ who }),
+    effect: "read",
+    run: async (_, { ask }) => ({
+      data: (await ask("who", { message: "Who?", schema: z.object({ who }) })).data,
+    }),
+  });
+  const { chat, model } = await serveChat([defineApp({ name: "picker", tools: [pick] })]);
+  model.on("pick", call("pick"), ({ results }) => JSON.stringify(results[0]));
+  for (const [index, id] of Object.keys(people).entries()) {
+    const [{ thread_id, id: item_id, inputs }] = (await chat.say("pick")).done("structured_input");
+    const input = { answers: { q1: { values: [inputs[0].options[index].value] } } };
+    expect((await chat.stream("threads.add_structured_input", { thread_id, item_id, input })).text).toBe(
+      JSON.stringify({ who: id }),
+    );
+  }
+});
