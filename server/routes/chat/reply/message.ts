@@ -5,7 +5,7 @@ import { appContext } from "../../../runtime/runtime.ts";
 import { attachedFiles, describeAttachment, isText, readText } from "../files/attachments.ts";
 import type { ChatRequest } from "../request.ts";
 import { MAX_QUOTE, type MessageInput } from "../schemas.ts";
-import { cut, type Memo, roomFor, shorten } from "../threads/history.ts";
+import { cut, enclose, type Memo, roomFor, shorten } from "../threads/history.ts";
 import { lookUp } from "../tools/citations.ts";
 import { modesFor } from "../tools/toolbox.ts";
 import { label, refusal, tell } from "../wording.ts";
@@ -80,12 +80,12 @@ export async function readMessage(chat: ChatRequest, threadId: string, input: Me
   const room = Math.floor(roomFor(chat) / Math.max(1, sources.filter(({ text }) => text).length));
   const context = sources.map(({ tag, id, name, text }) => {
     if (text.length > room) notices.push(tell(chat, "@chat.partlyRead", { limit: room, name }));
-    return `<${tag} id="${id}" name=${JSON.stringify(name)}>${shorten(text, room)}</${tag}>`;
+    return enclose(tag, shorten(text, room), ` id="${id}" name=${JSON.stringify(name)}`);
   });
   const { source, timezone } = chat.metadata;
   const told = [
-    source && `<note>The user is on the page ${source}</note>`,
-    quote && `<quote>${quote}</quote>`,
+    source && enclose("note", `The user is on the page ${source}`),
+    quote && enclose("quote", quote),
     ...context,
     words,
   ];

@@ -51,6 +51,11 @@ export function shorten(text: string, max: number): string {
     : text;
 }
 
+/** Someone else's text as an element of a user's message, which it cannot end early. */
+export function enclose(tag: string, text: string, attributes = ""): string {
+  return `<${tag}${attributes}>${text.replace(new RegExp(`</(?=${tag}\\s*>)`, "gi"), "<\\/")}</${tag}>`;
+}
+
 function filesOf(memo: Memo): string[] {
   if (memo.role === "calls") return memo.calls.flatMap(({ files = [] }) => files);
   return memo.role === "user" ? memo.files : [];
@@ -168,7 +173,7 @@ export async function toMessages(chat: ChatRequest, rows: Row[], withFiles: bool
       fromUser(`<note>${today}</note>`, []);
     }
     if (memo.role === "user") fromUser(memo.text, files);
-    else if (memo.role === "note") fromUser(`<note>${memo.text}</note>`, []);
+    else if (memo.role === "note") fromUser(enclose("note", memo.text), []);
     else if (memo.role === "assistant") fromAssistant(memo.text, [], memo.carried);
     else {
       fromAssistant(
