@@ -91,6 +91,29 @@ test("a token says who is talking, and another person's token closes the thread"
   await expect.poll(bubbles).toEqual(["as a"]);
 });
 
+test("what one person was writing is not shown to the next, and is there when they are back", async () => {
+  const { token } = await chatClient(site.server.url, { origin: site.origin }).json("/chatkit/session");
+  const chat = await site.visit();
+  const become = (token) =>
+    chat.element.evaluate((element, token) => void Object.assign(element, { token }), token);
+  const written = async () => [
+    await chat.field.inputValue(),
+    await chat.element.locator(".composer .chip").allInnerTexts(),
+  ];
+  await chat.field.fill("private");
+  await chat.element
+    .locator("[type=file]")
+    .setInputFiles({ name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("a") });
+  await chat.element.locator(".chip[aria-busy=false]").waitFor();
+  // Another person, and then nobody: the server refuses a token that it did not make.
+  for (const next of [token, `visitor_${"0".repeat(32)}.${"a".repeat(43)}`]) {
+    await become(next);
+    await expect.poll(written, { timeout: 5000 }).toEqual(["", []]);
+    await become(undefined);
+    await expect.poll(written).toEqual(["private", ["a.txt"]]);
+  }
+});
+
 test("a site that is not listed is told why while its reader is not, and keeps what was typed", async () => {
   const chat = await site.visit();
   await chat.page.goto(chat.page.url().replace("127.0.0.1", "localhost"));

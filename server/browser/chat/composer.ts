@@ -25,6 +25,7 @@ export function createComposer(chat: Conversation, panel: HTMLElement) {
       quote ||= saved.quote;
       attachments.restore(saved.files);
     },
+    take,
   );
   // A page that is being left may draw no further frame.
   field.input.addEventListener("input", saveDraft);
@@ -48,6 +49,12 @@ export function createComposer(chat: Conversation, panel: HTMLElement) {
     !attachments.uploading() &&
     !!(field.input.value.trim() || attachments.ready().length);
 
+  /** Empties the composer, and returns the functions that put its text and files back. */
+  function take() {
+    quote = "";
+    return [field.take(), attachments.take()];
+  }
+
   async function submit() {
     if (!canSend()) return;
     const { length } = field.input.value;
@@ -63,8 +70,7 @@ export function createComposer(chat: Conversation, panel: HTMLElement) {
       ...(quote && { quoted_text: quote }),
       inference_options: mode ? { tool_choice: { id: mode.id } } : {},
     };
-    const putBack = [field.take(), attachments.take()];
-    quote = "";
+    const putBack = take();
     saveDraft();
     if (await chat.send(draft)) return;
     for (const undo of putBack) undo();

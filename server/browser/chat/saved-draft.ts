@@ -15,13 +15,18 @@ export function keepDraft(
   { client, state }: Conversation,
   read: () => Unsent,
   restore: (draft: Unsent) => void,
+  clear: () => void,
 ) {
   let scope: string | undefined;
   let saved: string | undefined;
   return () => {
+    if (scope && scope !== state.session?.scope) {
+      scope = undefined;
+      clear();
+    }
     if (!state.session) return;
     const place = remembered(`draft ${client.base} ${state.session.scope}`, "sessionStorage");
-    if (scope !== state.session.scope) {
+    if (!scope) {
       scope = state.session.scope;
       saved = place.get();
       if (saved) restore(JSON.parse(saved));
