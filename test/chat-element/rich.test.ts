@@ -147,6 +147,23 @@ test("widgets go fullscreen, follow up, open links, tell the model and keep thei
   expect(lastRequest()).toContain("The user chose Large.");
 });
 
+test("a widget comes back as it was when the page moves the chat, which reloads its frame", async () => {
+  model.on("show state", call("show_state_example"), "Shown.");
+  const chat = await site.visit();
+  await chat.say("show state");
+  const saved = chat.page.waitForResponse("**/chatkit/widget/state");
+  await chat.widget().getByLabel("Size").selectOption("Large");
+  await saved;
+  const calls = [];
+  chat.page.on(
+    "request",
+    (request) => request.url().endsWith("/widget/call") && calls.push(request.postData()),
+  );
+  await chat.element.evaluate((element) => document.body.prepend(element));
+  await expect.poll(() => chat.widget().getByLabel("Size").inputValue(), { timeout: 9000 }).toBe("Large");
+  expect(calls).toEqual([]);
+});
+
 test("partials sharpen into a picture that survives a restart, and a bare link to it is a picture too", async () => {
   const gates = [gate(), gate(), gate(), gate()];
   model.beforeImage = (index) => gates[index];

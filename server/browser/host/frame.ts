@@ -12,7 +12,12 @@ export interface FrameOptions {
  * Runs HTML in a sandbox. Without `allow-same-origin` its origin is opaque, so it cannot reach the page, its
  * cookies or its storage, even though the frame is served by the same server.
  */
-export function openFrame(container: Element, options: FrameOptions, receive: (data: unknown) => void) {
+export function openFrame(
+  container: Element,
+  options: FrameOptions,
+  receive: (data: unknown) => void,
+  onLoad: () => void,
+) {
   const { proxyUrl, title, html, policy, flags = "" } = options;
   const element = Object.assign(document.createElement("iframe"), { title, src: proxyUrl });
   element.setAttribute("sandbox", `allow-scripts ${flags}`.trim());
@@ -21,6 +26,7 @@ export function openFrame(container: Element, options: FrameOptions, receive: (d
   function listen({ source, data }: MessageEvent) {
     if (!source || source !== element.contentWindow) return;
     if (data?.method !== "ui/notifications/sandbox-proxy-ready") return receive(data);
+    onLoad();
     post({
       jsonrpc: "2.0",
       method: "ui/notifications/sandbox-resource-ready",

@@ -46,9 +46,21 @@ export function hostWidget(container: Element, options: HostOptions) {
   let results = 0;
   let onTornDown = () => {};
 
-  const frame = openFrame(container, options, async (data) => {
+  /** The call's latest input and result. */
+  const delivered = new Map<string, RpcMessage>();
+
+  const onMessage = async (data: unknown) => {
     if ((await options.onReceive?.(data)) !== false && isRpc(data)) await receive(data);
-  });
+  };
+  const frame = openFrame(container, options, onMessage, startAgain);
+
+  /** A frame that the page has moved loads anew, and its widget knows nothing. */
+  function startAgain() {
+    if (held) return;
+    held = [...delivered.values()];
+    greeted = false;
+    for (const call of calls.values()) call.abort();
+  }
 
   function send(message: Omit<RpcMessage, "jsonrpc">) {
     options.onSend?.({ jsonrpc: "2.0", ...message });
@@ -59,6 +71,7 @@ export function hostWidget(container: Element, options: HostOptions) {
     // Other hosts replay old results, so a widget ignores a repeat unless it is told otherwise.
     const again = method === "ui/notifications/tool-result" && results++ > 0;
     const params = again ? { ...given, "inlay/fresh": true } : given;
+    if (/\/tool-(input|result)$/.test(method)) delivered.set(method, { jsonrpc: "2.0", method, params });
     if (held) held.push({ jsonrpc: "2.0", method, params });
     else send({ method, params });
   }
@@ -79,6 +92,7 @@ export function hostWidget(container: Element, options: HostOptions) {
     if (id != null && typeof id !== "string" && typeof id !== "number") return;
     try {
       const result = await dispatch(method, Object(params), id);
+      if (method === "ui/set-view-state") context.viewState = Object(params).state;
       if (id != null) send({ id, result: Object(result) });
     } catch (error) {
       const { code, message } = Object(error);
