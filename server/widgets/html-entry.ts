@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { dirname, extname, join, relative } from "node:path";
 import { SetupError } from "../base/errors.ts";
-import { ASSET_TYPES, type Compiled, compile } from "./compile.ts";
+import { ASSET_TYPES, BROWSER_DIR, type Compiled, compile } from "./compile.ts";
 
 import { type InlineFont, takeFonts } from "./fonts.ts";
 import { applyEdits, type Edit, type Element, elementsOf, openingTag, scriptKind } from "./html-elements.ts";
@@ -14,6 +14,12 @@ const MEDIA: Record<string, string[]> = {
   audio: ["src"],
   input: ["src"],
   image: ["href", "xlink:href"],
+};
+
+/** How the addresses are found in an attribute that holds more. One in a `srcset` may have commas inside it. */
+const ADDRESSES: Record<string, RegExp> = {
+  style: /(?<=url\(\s*["']?)([^"')\s][^"')]*)/g,
+  srcset: /([^\s,](?:\S*[^\s,])?)[^,]*/g,
 };
 
 /** Not an address with a scheme or a host, a fragment, or a template's placeholder. */
@@ -93,11 +99,14 @@ export async function inlinePage(file: string, fonts: InlineFont[]): Promise<str
     if (src === undefined ? !isModule || !/\bimport\b/.test(textOf(element)) : !isLocal(src)) return;
     const own = src === undefined ? undefined : await open(element, src);
     if (own && !isModule) {
-      // Not bundled, since other scripts and onclick attributes need its globals. Inline, `defer` means nothing.
-      const js = own.bytes.toString();
-      const text = `${openingTag("script", kept)}${embeddable(js)}</script>`;
-      if (defer === undefined) return void edits.push({ start, end, text });
-      return void edits.push({ start, end, text: "" }, { start: page.length, end: page.length, text });
+      // Not bundled, since other scripts and onclick attributes need its globals.
+      const js = embeddable(own.bytes.toString());
+      if (defer === undefined)
+        return void edits.push({ start, end, text: `${openingTag("script", kept)}${js}</script>` });
+      // Inline, `defer` means nothing. A module waits in the same queue, so one runs it.
+      const runner = await compile({ file: join(BROWSER_DIR, "ui/deferred.ts") });
+      const text = `${openingTag("script", { ...kept, type: "deferred" })}${js}</script><script type="module">${runner.js}</script>`;
+      return void edits.push({ start, end, text });
     }
     const compiled = await (own ? compile({ file: own.path, root, external }) : compileInside(element, "js"));
     if (!own && compiled.selfContained) return;
@@ -121,11 +130,8 @@ export async function inlinePage(file: string, fonts: InlineFont[]): Promise<str
     const inlined = { ...attributes };
     for (const [key, value] of Object.entries(attributes)) {
       if (key !== "style" && !MEDIA[name]?.includes(key)) continue;
-      const pattern =
-        { style: /(?<=url\(\s*["']?)[^"')\s][^"')]*/g, srcset: /(?<=^\s*|,\s*)[^\s,]+/g }[key] ?? /.+/gs;
-      // The commas of a data: URL would be taken for those of a list.
-      const found = key === "srcset" && value.includes("data:") ? [] : [...value.matchAll(pattern)];
-      const replace = async ({ 0: address, index }: RegExpExecArray) => ({
+      const found = [...value.matchAll(ADDRESSES[key] ?? /(.+)/gs)];
+      const replace = async ({ 1: address = "", index }: RegExpExecArray) => ({
         start: index,
         end: index + address.length,
         text: await dataUrl(element, address),
@@ -142,7 +148,8 @@ export async function inlinePage(file: string, fonts: InlineFont[]): Promise<str
     const { name, attributes, start, end } = element;
     const rel = name === "link" ? (attributes.rel ?? "").toLowerCase() : "";
     if (scriptKind(element)) await script(element);
-    else if (name === "style" || rel === "stylesheet") await stylesheet(element);
+    else if (name === "style" || (/\bstylesheet\b/.test(rel) && !rel.includes("alternate")))
+      await stylesheet(element);
     // There is nothing left to fetch ahead, and a frame shows no icon.
     else if (/preload|icon|manifest/.test(rel) && isLocal(attributes.href))
       edits.push({ start, end, text: "" });

@@ -67,8 +67,10 @@ function candidates(text: string): string[] {
 
 /** Tailwind pastes an imported stylesheet into the importing one, from where its `url()`s must then be found. */
 function rebased(css: string, from: string, to: string): string {
-  return css.replace(
-    /url\(\s*(["']?)(?![a-z]+:|[#/"'])([^"')]+)\1\s*\)/gi,
-    (_url, _quote, path) => `url("./${relative(to, join(from, path)).replaceAll("\\", "/")}")`,
-  );
+  // A quoted address is taken whole, since a data: URL may have a url() of its own inside.
+  return css.replace(/url\(\s*(?:"([^"]*)"|'([^']*)'|([^\s"'()]*))\s*\)/gi, (url, double, single, bare) => {
+    const path = double ?? single ?? bare;
+    if (/^([a-z]+:|[#/]|$)/i.test(path)) return url;
+    return `url("./${relative(to, join(from, path)).replaceAll("\\", "/")}")`;
+  });
 }

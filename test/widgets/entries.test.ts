@@ -1,10 +1,11 @@
+import { createServer } from "node:http";
 import { describe, expect, test } from "vitest";
 import { buildCatalog } from "../../server/runtime/catalog.ts";
 import { testApp } from "../../server/testing/index.ts";
 import { generateWidgetHtml } from "../../server/widgets/page.ts";
 import { appOf } from "../support/entries.ts";
 import { mounted } from "../support/mounted.ts";
-import { atEnd } from "../support/server.ts";
+import { atEnd, serveOnLoopback } from "../support/server.ts";
 import { squareFont } from "../support/square-font.ts";
 
 const SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>';
@@ -52,6 +53,40 @@ describe("an HTML file", () => {
     await expect
       .poll(found)
       .toEqual([["first</script>", "inline", "p", "module"], "rgb(1, 2, 3)", true, [true, true]]);
+  });
+
+  // A page that reads `toolOutput` has its scripts held until that has come.
+  test.each(["", "// toolOutput"])(
+    "runs a deferred script after the deferred ones before it (%#)",
+    async (reads) => {
+      const library = 'var order = ["library"];';
+      const cdn = await serveOnLoopback(createServer((_req, res) => res.end(library)));
+      const files = {
+        "index.html": `<script defer src="${cdn}/library.js"></script><script defer src="a.js"></script>
+        <script type="module">order.push("module")</script><script defer src="b.js"></script>
+        <p>Hi</p><script>/* window.openai */ ${reads}</script>`,
+        "a.js": 'order.push("a"); const last = "b</script>";',
+        "b.js": "order.push(last);",
+      };
+      const widget = await shown(files, { host: "claude" }, { csp: { resource: [cdn] } });
+      await expect
+        .poll(() => widget.inside(() => window.order))
+        .toEqual(["library", "a", "module", "b</script>"]);
+    },
+  );
+
+  test("keeps the commas in an address of a srcset, and a stylesheet that is also preloaded", async () => {
+    const remote = "https://cdn.example/w_300,h_200/a.jpg";
+    const page = await built({
+      "index.html": `<link rel="preload stylesheet" href="a.css"><link rel="alternate stylesheet" href="b.css">
+        <img srcset="${remote} 1x,a.svg 2x, data:,x 3x, a.svg, a.svg">`,
+      "a.css": "p{order:1}",
+      "b.css": "p{order:2}",
+      "a.svg": SVG,
+    });
+    const inlined = `data:image/svg+xml;base64,${btoa(SVG)}`;
+    expect(page).toContain(`srcset="${remote} 1x,${inlined} 2x, data:,x 3x, ${inlined}, ${inlined}"`);
+    expect(page.match(/p{order:\d}/g)).toEqual(["p{order:1}"]);
   });
 
   test.each([
@@ -113,6 +148,31 @@ describe("a page written for window.openai", () => {
     await widget.frame.getByText("fern,dark,2").waitFor();
   });
 
+  test("has a form checked before it is submitted, unless it says not to", async () => {
+    const form = (name, own = "", button = "") =>
+      `<form ${own} onsubmit="sent.push('${name}')"><input required aria-label="a"><button ${button}>${name}</button></form>`;
+    const forms = form("Checked") + form("Own", "novalidate") + form("Draft", "", "formnovalidate");
+    const widget = await shown({ "a.html": `<script>var sent = []</script>${forms}` }, { host: "claude" });
+    for (const name of ["Own", "Draft", "Checked"]) await widget.frame.getByText(name).click();
+    expect(await widget.inside(() => sent)).toEqual(["Own", "Draft"]);
+  });
+
+  test("has links and forms that work inside a web component", async () => {
+    const page = `<div></div><script>document.querySelector("div").attachShadow({ mode: "open" })
+      .innerHTML = '<a href="https://example.com/"><b>Go</b></a>' +
+        '<form onsubmit="window.sent = 1; return false"><button>Send</button></form>' +
+        '<form onsubmit="window.sent++; return false"><input aria-label="Name"></form>'</script>`;
+    const widget = await shown({ "a.html": page }, { host: "spec" });
+    await expect.poll(() => widget.inside(() => openai.toolOutput)).toBeTruthy();
+    await widget.frame.getByText("Send").click();
+    await widget.frame.getByLabel("Name").press("Enter");
+    expect(await widget.inside(() => window.sent)).toBe(2);
+    await widget.frame.getByText("Go").click();
+    await expect
+      .poll(() => widget.recent("link"), { timeout: 5000 })
+      .toEqual([{ type: "link", url: "https://example.com/" }]);
+  });
+
   test("that reads its data only once waits for it, in any host", async () => {
     const page = `<body onload="say('load')"><output></output><script>
       const { word } = window.openai.toolOutput;
@@ -144,6 +204,40 @@ describe("styles", () => {
       return [backgroundColor, marginTop];
     });
     expect(style).toEqual(["rgb(1, 2, 3)", "16px"]);
+  });
+
+  test("those that an author sets on the root outlast a change of the host's context", async () => {
+    const script = `${SCRIPT} document.documentElement.style.setProperty("--brand", "red");`;
+    const widget = await shown({ "a.ts": script, "a.css": "" }, { host: "spec" });
+    await widget.frame.locator("span").waitFor();
+    await widget.send({
+      jsonrpc: "2.0",
+      method: "ui/notifications/host-context-changed",
+      params: { theme: "dark" },
+    });
+    await widget.frame.locator("html[data-theme=dark]").waitFor();
+    expect(
+      await widget.inside(({ style }) => [style.getPropertyValue("--brand"), style.colorScheme]),
+    ).toEqual(["red", "dark"]);
+  });
+
+  test("a stylesheet that Tailwind pastes in keeps its pictures, those in a data: URL included", async () => {
+    const grain = `url("data:image/svg+xml,%3Csvg filter='url(%23grain)'/%3E")`;
+    const page = await built({
+      "a.ts": 'import "./a.css"',
+      "a.css": '@import "tailwindcss";',
+      "theme/b.css": `p{background:${grain}} b{background:url("dot (1).svg")} i{background:url( dot.svg )}`,
+      "theme/dot (1).svg": SVG,
+      "theme/dot.svg": SVG,
+      // Tailwind itself is in test/judges. This does the one thing of it that matters here.
+      "node_modules/tailwindcss/index.js": `exports.compile = async (_css, { base, loadStylesheet }) => {
+        const { content } = await loadStylesheet("./theme/b.css", base);
+        return { build: () => content };
+      };`,
+    });
+    expect(page).toContain("filter='url(%23grain)'");
+    expect(page.match(/data:image\/svg/g).length).toBeGreaterThan(1);
+    expect(page).not.toMatch(/dot.*\.svg/);
   });
 
   test("the shared ones can be left out of a script's page, and added to an HTML file", async () => {

@@ -37,7 +37,8 @@ export function applyContext(wire: WireContext, fonts: HTMLStyleElement): HostCo
     maxHeight: wire.containerDimensions?.height ?? wire.containerDimensions?.maxHeight,
   };
   const { top, right, bottom, left } = context.safeArea;
-  root.style.cssText = `color-scheme:${context.theme};padding:${top}px ${right}px ${bottom}px ${left}px`;
+  root.style.colorScheme = context.theme;
+  root.style.padding = `${top}px ${right}px ${bottom}px ${left}px`;
   for (const [name, value] of Object.entries(wire.styles?.variables ?? {}))
     root.style.setProperty(
       name,

@@ -1,3 +1,4 @@
+import { closest } from "../ui/closest.ts";
 import { ask, askOpenAi, type Connected } from "./port.ts";
 
 /**
@@ -24,7 +25,7 @@ export function setOpenInAppUrl(_widget: Connected, url: string): boolean {
 
 export function routeLinks(widget: Connected): void {
   addEventListener("click", (event) => {
-    const href = event.target instanceof Element && event.target.closest("a[href]")?.getAttribute("href");
+    const href = closest(event, "a[href]")?.getAttribute("href");
     if (typeof href !== "string" || event.defaultPrevented) return;
     event.preventDefault();
     // In a frame made from a string, even a fragment would navigate away.
