@@ -34,11 +34,9 @@ test("style props take tokens, steps of spacing and a colour for each theme", as
   const words = page.getByText("Words");
   expect(await styleOf(words, "fontSize", "fontWeight")).toEqual(["18px", "700"]);
   await page.emulateMedia({ colorScheme: "dark" });
-  expect(await styleOf(words.locator(".."), "padding", "borderBottom", "backgroundColor")).toEqual([
-    "3px 8px 0px",
-    "2px solid rgb(0, 0, 255)",
-    "rgb(17, 17, 17)",
-  ]);
+  await expect
+    .poll(() => styleOf(words.locator(".."), "padding", "borderBottom", "backgroundColor"))
+    .toEqual(["3px 8px 0px", "2px solid rgb(0, 0, 255)", "rgb(17, 17, 17)"]);
 });
 
 test("no style prop can load anything, add a declaration or cover the page", async () => {

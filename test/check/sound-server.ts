@@ -1,5 +1,6 @@
 import express from "express";
 import { examine } from "../../server/check/examine.ts";
+import { LIMITS } from "../../server/check/request.ts";
 import { remoteTarget } from "../../server/check/target.ts";
 import { serveOnLoopback } from "../support/server.ts";
 
@@ -124,7 +125,9 @@ export function requireSignIn(parts) {
 }
 
 export function check(url, { token, ...options } = {}) {
-  return examine(remoteTarget(url, token), { browser: false, ...options });
+  // The server shares this process, so on a busy machine only the test's own limit may end a request.
+  const limits = { ...LIMITS, ms: 90_000 };
+  return examine(remoteTarget(url, token), { browser: false, limits, ...options });
 }
 
 /** A report's findings as sorted `level rule` pairs, once each. */
