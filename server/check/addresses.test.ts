@@ -1,4 +1,8 @@
-import { expect, test } from "vitest";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { holdScripts, inlinePage } from "../widgets/html-entry.ts";
 import { addressesIn } from "./addresses.ts";
 import { allows, declaredCsp } from "./csp.ts";
 import { isUsable } from "./oauth.ts";
@@ -18,6 +22,23 @@ test.each([
   ['<iframe src="https://a.example/x"></iframe>', "frame https://a.example/x"],
 ])("%s is seen to use an address", async (html, expected) => {
   expect((await addressesIn(html)).map(({ list, url }) => `${list} ${url}`)).toEqual([expected]);
+});
+
+test("a script is read though Inlay has put off running it", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "inlay-addresses-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, "late.js"), 'fetch("https://a.example/x")');
+  writeFileSync(
+    join(folder, "index.html"),
+    `<script defer src="late.js"></script><script src="https://b.example/x.js"></script>
+    <script type="module">fetch("https://c.example/x")</script>
+    <script type="text/plain">fetch("https://d.example/x")</script>`,
+  );
+  const page = await inlinePage(join(folder, "index.html"), []);
+  for (const html of [page, holdScripts(page)]) {
+    const hosts = (await addressesIn(html)).map(({ url }) => new URL(url).host);
+    expect(hosts.sort()).toEqual(["a.example", "b.example", "c.example"]);
+  }
 });
 
 test.each([

@@ -15,6 +15,8 @@ type Attributes = Record<string, string | undefined>;
 
 /** Elements whose content a browser that runs scripts does not load. */
 const INERT = ["template", "noscript"];
+/** The types of script that run. The last two are those that widgets/html-entry.ts gives to run one later. */
+const RUNS = /^(|module|(text|application)\/(x-)?(java|ecma)script|deferred|held\/\w+)$/i;
 const MEDIA = ["img", "video", "audio", "source", "track"];
 const NETWORK_GLOBALS = ["fetch", "WebSocket", "EventSource", "navigator.sendBeacon"];
 const MARKER = "__inlay_connects__";
@@ -47,7 +49,7 @@ function readMarkup(html: string) {
   new Parser({
     onopentag(tag, attributes) {
       if (INERT.includes(tag)) inert++;
-      const runs = /^(|module|(text|application)\/javascript)$/i.test(attributes.type ?? "");
+      const runs = RUNS.test(attributes.type ?? "");
       if (inert || (tag === "script" && !runs)) return;
       elements.push({ tag, attributes });
       if (attributes.style) styles.push(`a{${attributes.style}}`);
