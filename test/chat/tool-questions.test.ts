@@ -27,3 +27,29 @@ test("each choice in a tool's question can be made, even among those of one titl
     );
   }
 });
+
+test("all that a tool's question offers can be ticked, and only the user's own words are limited", async () => {
+  const offered = [...Array.from({ length: 30 }, (_, index) => `Room ${index}`), "Hall ".repeat(500)];
+  const schema = z.object({ rooms: z.array(z.enum(offered)) });
+  const book = defineTool({
+    name: "book",
+    title: "Book",
+    description: "Books.",
+    input: z.object({}),
+    output: schema,
+    effect: "read",
+    run: async (_, { ask }) => ({ data: (await ask("rooms", { message: "Which?", schema })).data }),
+  });
+  const { chat, model } = await serveChat([defineApp({ name: "rooms", tools: [book] })]);
+  model.on("book", call("book"), ({ results }) => JSON.stringify(results[0]));
+  const [{ thread_id, id: item_id }] = (await chat.say("book")).done("structured_input");
+  const answer = (values) =>
+    chat.stream("threads.add_structured_input", {
+      thread_id,
+      item_id,
+      input: { answers: { q1: { values } } },
+    });
+  for (const values of [["x".repeat(2001)], offered.slice(0, 21).map((room) => `${room}b`)])
+    await expect(answer(values)).rejects.toThrow("400 Question q1 takes at most 20 answers of your own");
+  expect(JSON.parse((await answer([...offered, offered[0]])).text)).toEqual({ rooms: offered });
+});

@@ -78,7 +78,7 @@ const Submission = z.object({
   answers: z
     .record(
       z.string(),
-      z.object({ values: z.array(upTo(2000)).max(20).default([]), skipped: z.boolean().default(false) }),
+      z.object({ values: z.array(z.string()).default([]), skipped: z.boolean().default(false) }),
     )
     .default({}),
 });

@@ -8,6 +8,9 @@ import { portableSchema } from "../../../runtime/portable-schema.ts";
 import type { ModelTool } from "../model/prompt.ts";
 import type { Params } from "../schemas.ts";
 
+/** Of answers in the user's own words. What a question offers can all be chosen. */
+const MAX_OWN = { answers: 20, characters: 2000 };
+
 const Asked = z.object({
   questions: z
     .array(
@@ -63,9 +66,17 @@ export function answerQuestions(
     );
   const inputs = item.inputs.map((input) => {
     const given = answers[input.id];
-    const values = status === "skipped" || given?.skipped ? [] : (given?.values ?? []);
+    const values = status === "skipped" || given?.skipped ? [] : [...new Set(given?.values)];
     if (values.length > 1 && !(input.type === "multiple_choice" && input.multiple)) {
       throw new HttpError(400, `Question ${input.id} takes one answer. Send one.`);
+    }
+    const offered = new Set(input.type === "multiple_choice" ? input.options.map(({ value }) => value) : []);
+    const own = values.filter((value) => !offered.has(value));
+    if (own.length > MAX_OWN.answers || own.some(({ length }) => length > MAX_OWN.characters)) {
+      throw new HttpError(
+        400,
+        `Question ${input.id} takes at most ${MAX_OWN.answers} answers of your own, of ${MAX_OWN.characters} characters each. Shorten them.`,
+      );
     }
     return { ...input, answer: { values, skipped: !values.length } };
   });
