@@ -1,5 +1,10 @@
+import { isUtf8 } from "node:buffer";
+
 /** A file that cannot become a note. The message says why, and what to do. */
 export class Unreadable extends Error {}
+
+export const NOT_UTF8 =
+  "it is not UTF-8. Save it as UTF-8, or import it with --encoding, such as windows-1252";
 
 /** A file's text: in the encoding that it marks, else UTF-8, else `fallback`. A code page is never guessed. */
 export function decode(bytes: Uint8Array, isHtml: boolean, fallback?: string): string {
@@ -11,9 +16,14 @@ export function decode(bytes: Uint8Array, isHtml: boolean, fallback?: string): s
     if (text.includes("\0")) throw new Unreadable("it is not a text file");
     return text;
   }
-  throw new Unreadable(
-    "it is not UTF-8. Save it as UTF-8, or import it with --encoding, such as windows-1252",
-  );
+  throw new Unreadable(NOT_UTF8);
+}
+
+/** The same choice for XML that is too large to decode at once. Undefined if nothing says what it is in. */
+export function xmlEncoding(bytes: Uint8Array, fallback?: string): string | undefined {
+  const declared = /^<\?xml[^>]{0,200}encoding=["'](?!utf)([\w-]+)/i.exec(asAscii(bytes))?.[1];
+  const isKnown = (encoding?: string) => encoding && attempt(new Uint8Array(), encoding) !== undefined;
+  return wideEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : [declared, fallback].find(isKnown));
 }
 
 const asAscii = (bytes: Uint8Array) => Buffer.from(bytes.subarray(0, 2048)).toString("latin1");

@@ -1,14 +1,18 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { Parser } from "htmlparser2";
 import { LIMITS, TOO_LARGE } from "../rules.ts";
-import { Unreadable } from "./decode.ts";
+import { NOT_UTF8, Unreadable, xmlEncoding } from "./decode.ts";
 import { fromHtml } from "./html.ts";
 import type { NoteFile } from "./merge.ts";
 
 const PIECE_BYTES = 1 << 18;
 
 /** The notes of an Evernote export. Its attachments, which are most of it, are passed over. */
-export async function evernoteFiles(file: NoteFile, bytes: Uint8Array): Promise<NoteFile[]> {
+export async function evernoteFiles(
+  file: NoteFile,
+  bytes: Uint8Array,
+  fallback?: string,
+): Promise<NoteFile[]> {
   const notes: { title: string; created: string; content: string; tags: string[] }[] = [];
   const path: string[] = [];
   let ended = false;
@@ -37,7 +41,8 @@ export async function evernoteFiles(file: NoteFile, bytes: Uint8Array): Promise<
     },
     { xmlMode: true },
   );
-  const decoder = new TextDecoder();
+  const encoding = xmlEncoding(bytes, fallback);
+  const decoder = new TextDecoder(encoding);
   for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
     parser.write(decoder.decode(bytes.subarray(at, at + PIECE_BYTES), { stream: true }));
     await breathe();
@@ -56,6 +61,9 @@ export async function evernoteFiles(file: NoteFile, bytes: Uint8Array): Promise<
       origin: `${file.origin}/${created.trim().slice(0, 20)}-${count}/${name}`,
       read() {
         if (content.length > LIMITS.fileBytes) throw new Unreadable(TOO_LARGE);
+        // One bad byte costs only the note that it is in.
+        if (!encoding && [title, content, ...tags].some((text) => text.includes("\ufffd")))
+          throw new Unreadable(NOT_UTF8);
         return { content: fromHtml(content, { xhtml: true }).content, title, tags };
       },
     };

@@ -1,6 +1,7 @@
 import { isArchive, LIMITS } from "../rules.ts";
 import { decode, Unreadable } from "./decode.ts";
 import { evernoteFiles } from "./evernote.ts";
+import { looksLikeKeep } from "./keep.ts";
 import type { NoteFile } from "./merge.ts";
 import { parseFile } from "./parse.ts";
 import { type Allowance, zipFiles } from "./zip.ts";
@@ -18,16 +19,21 @@ async function quietly<Value>(read: () => Promise<Value>): Promise<Value | undef
   }
 }
 
-async function opened(file: NoteFile, allowance: Allowance, depth = 0): Promise<NoteFile[]> {
+async function opened(
+  file: NoteFile,
+  allowance: Allowance,
+  encoding?: string,
+  depth = 0,
+): Promise<NoteFile[]> {
   try {
     if (depth === MAX_DEPTH)
       throw new Unreadable("it is inside two archives. Unpack them, and import the folder");
     const bytes = await file.read();
     if (!(bytes instanceof Uint8Array)) return [file];
-    if (/\.enex$/i.test(file.path)) return await evernoteFiles(file, bytes);
+    if (/\.enex$/i.test(file.path)) return await evernoteFiles(file, bytes, encoding);
     const files: NoteFile[] = [];
     for (const inner of zipFiles(file, bytes, allowance))
-      for (const one of isArchive(inner.path) ? await opened(inner, allowance, depth + 1) : [inner])
+      for (const one of isArchive(inner.path) ? await opened(inner, allowance, encoding, depth + 1) : [inner])
         files.push(one);
     return files;
   } catch (error) {
@@ -45,7 +51,7 @@ async function withoutKeepTwins(files: NoteFile[]): Promise<NoteFile[]> {
       const bytes = await file.read();
       return bytes instanceof Uint8Array ? decode(bytes, false) : "";
     });
-    if (!json?.includes('"isTrashed"')) continue;
+    if (!json || !looksLikeKeep(json)) continue;
     const page = byPath.get(file.path.replace(/json$/, "html"));
     // Each Takeout has another name, but a note keeps the moment when it was made.
     const made = /\.zip\//i.test(file.path) && /"createdTimestampUsec": ?"?(\d{10,20})/.exec(json)?.[1];
@@ -76,7 +82,7 @@ export async function expand(given: NoteFile[], encoding?: string): Promise<Note
   const files: NoteFile[][] = [];
   for (const file of given) {
     const allowance = { files: LIMITS.archiveFiles, bytes: LIMITS.unpackedBytes };
-    files.push(isArchive(file.path) ? await opened(file, allowance) : [file]);
+    files.push(isArchive(file.path) ? await opened(file, allowance, encoding) : [file]);
   }
   return withFolderMarks(await withoutKeepTwins(files.flat()), encoding);
 }

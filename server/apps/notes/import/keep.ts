@@ -18,14 +18,33 @@ const KeepNote = z.object({
 export const IN_TRASH = "it is in Keep's trash";
 export const ARCHIVED = "it is archived in Keep";
 
-/** Undefined for any other JSON. */
-export function fromKeep(json: string): Found | undefined {
-  let note: z.output<typeof KeepNote>;
+export const looksLikeKeep = (json: string) => json.includes('"isTrashed"');
+
+function parseNote(json: string): z.output<typeof KeepNote> {
+  const refusal = (inKeep: string, otherwise: string) =>
+    new Unreadable(
+      looksLikeKeep(json) ? `it is a Google Keep note, but ${inKeep}. Export it again` : otherwise,
+    );
+  let value: unknown;
   try {
-    note = KeepNote.parse(JSON.parse(json));
+    value = JSON.parse(json);
   } catch {
-    return undefined;
+    throw refusal(
+      "its JSON is cut short or damaged",
+      "it is not valid JSON. If it is from Google Keep, export it again",
+    );
   }
+  const { data, error } = KeepNote.safeParse(value);
+  if (data) return data;
+  const field = error.issues[0]?.path.join(".");
+  throw refusal(
+    `${field ? `its "${field}"` : "it"} is not as Takeout writes it`,
+    "it is JSON, but not a Google Keep note",
+  );
+}
+
+export function fromKeep(json: string): Found {
+  const note = parseNote(json);
   if (note.isTrashed) throw new Unreadable(IN_TRASH);
   const { title, textContent = "", listContent = [], labels = [], annotations = [] } = note;
   const items = listContent.map(

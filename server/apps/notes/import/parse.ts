@@ -68,11 +68,7 @@ function read(path: string, bytes: Uint8Array, encoding?: string): Found {
   if (!format) throw new Unreadable(NOT_A_NOTE);
   if (bytes.length > LIMITS.fileBytes) throw new Unreadable(TOO_LARGE);
   const text = tidy(decode(bytes, format === "html", encoding));
-  if (format === "json") {
-    const note = fromKeep(text);
-    if (!note) throw new Unreadable(NOT_A_NOTE);
-    return note;
-  }
+  if (format === "json") return fromKeep(text);
 
   // Site generators take front matter in any kind of page.
   const front = readFrontMatter(text, { bareJson: format !== "text" });

@@ -4,6 +4,7 @@ import { testApp } from "inlay-mcp/testing";
 import { afterAll, expect, test, vi } from "vitest";
 import app from "../index.ts";
 import { LIMITS } from "../rules.ts";
+import { expand } from "./expand.ts";
 import { parseFile } from "./parse.ts";
 
 const server = await testApp(app);
@@ -197,6 +198,39 @@ test("an Evernote export gives each of its notes, with tags and to-dos", async (
     text: "- [x] Smoker\n\n- [ ] Veil",
     metadata: { tags: "bees, r&d" },
   });
+});
+
+const enexOf = (word, encoding) =>
+  `<?xml version="1.0" encoding="${encoding}"?><en-export><note><title>Café ${word}</title><content><![CDATA[<en-note>${word}</en-note>]]></content></note></en-export>`;
+
+test.each([
+  ["okapi", "UTF-16", (xml) => Buffer.from(`\ufeff${xml}`, "utf16le")],
+  ["tapir", "UTF-16", (xml) => Buffer.from(`\ufeff${xml}`, "utf16le").swap16()],
+  ["quokka", "UTF-8", (xml) => Buffer.from(xml, "utf16le")],
+  ["wombat", "ISO-8859-1", (xml) => Buffer.from(xml, "latin1")],
+  ["numbat", "UTF-16", (xml) => Buffer.from(xml)],
+])(
+  "an Evernote export is read in the encoding that it has (%s, declared as %s)",
+  async (word, declared, save) => {
+    expect(await upload({ [`${word}.enex`]: save(enexOf(word, declared)) })).toMatchObject({ added: 1 });
+    expect(await titles(word)).toEqual([`Café ${word}`]);
+  },
+);
+
+test("an Evernote export in a code page that it does not name needs --encoding", async () => {
+  const read = () => Buffer.from(enexOf("dingo", "UTF-8"), "latin1");
+  const [note] = await expand([{ path: "a.enex", origin: "a", read }], "windows-1252");
+  expect((await note.read()).title).toBe("Café dingo");
+  expect((await upload({ "a.enex": read() })).skipped[0].reason).toMatch(/not UTF-8.*--encoding/);
+});
+
+test.each([
+  ['{"color":"RED","isTrashed":false,"textContent":"Fla', /Google Keep note.*cut short.*Export it again/],
+  ['{"isTrashed":false,"labels":[{"name":7}]}', /Google Keep note.*"labels.0.name".*Export it again/],
+  ['{"color":"RE', /not valid JSON/],
+  ['{"name":"package"}', /JSON, but not a Google Keep note/],
+])("%s is skipped with its own reason", (json, reason) => {
+  expect(() => parse("n.json", json)).toThrow(reason);
 });
 
 test("an archive that is cut short, nested too deeply or too large is skipped, with the reason", async () => {
