@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { productsWidget } from "../../server/apps/shop/owner/widget.ts";
 import { LIMITS } from "../../server/apps/shop/rules.ts";
 import { BUYER, openShop, pass } from "../support/shop.ts";
 
@@ -86,7 +87,7 @@ test("a stranger's unpaid orders take at most half of the stock, and the owner d
   await shop.owner.call("mark_order_paid", { id: mine.id });
   await shop.owner.call("fulfil_order", { id: mine.id });
   await expect(shop.owner.call("fulfil_order", { id: theirs[1].id })).rejects.toThrow(
-    "needs 99 of mug, and 51 can be had",
+    `needs 99 of mug, and 51 can be had. Raise the stock under "${productsWidget.title}"`,
   );
   for (const { id } of theirs) await shop.owner.call("cancel_order", { id });
   expect(await shop.left()).toBe(150);

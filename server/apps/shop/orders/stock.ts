@@ -80,7 +80,7 @@ export async function confirmStock(db: Db, { unreserved, quote, number }: Order)
     const left = supply.get(id)?.unclaimed ?? Infinity;
     if (left < (wanted.get(id) ?? 0))
       throw new ToolError(
-        `Order ${number} needs ${wanted.get(id)} of ${lineName(line)}, and ${left} can be had. Raise the stock on the Products page, or cancel the order.`,
+        `Order ${number} needs ${wanted.get(id)} of ${lineName(line)}, and ${left} can be had. Raise the stock under "Products and stock", or cancel the order.`,
       );
   }
   await moveStock(db, quote.lines, -1);
