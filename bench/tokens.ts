@@ -1,8 +1,10 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { firstWord, newThread } from "./support/model.ts";
 import { against, BUDGET, number, table } from "./support/report.ts";
-import { start } from "./support/servers.ts";
+import { launch, PROGRAMS, scratch, start } from "./support/servers.ts";
 
 const bytes = (value) => Buffer.byteLength(typeof value === "string" ? value : JSON.stringify(value));
 
@@ -26,10 +28,29 @@ async function listeningModel() {
   });
 }
 
+/** A folder whose shop has 20 mugs, each in three colours and two sizes. */
+async function withShop() {
+  const about = "Thrown by hand, glazed twice, and safe in the dishwasher. ".repeat(5);
+  const rows = Array.from({ length: 20 }, (_, index) =>
+    ["Sage", "Clay", "Slate"].flatMap((colour) => [
+      `mug-${index},Stoneware Mug ${index},"${about}",Kitchen,Colour,${colour},Size,Small,18.00`,
+      `mug-${index},,,,,${colour},,Large,22.00`,
+    ]),
+  );
+  const header =
+    "Handle,Title,Body (HTML),Type,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant Price";
+  const cwd = scratch();
+  writeFileSync(join(cwd, "mugs.csv"), [header, ...rows.flat()].join("\n"));
+  const [code] = await launch([PROGRAMS.inlay, "shop", "import", "mugs.csv", "--currency", "USD"], { cwd })
+    .exited;
+  if (code) throw new Error(`The import ended with status ${code}.`);
+  return cwd;
+}
+
 /** What a model is given to read: the default apps' tools, and typical results. */
 export default async function tokens() {
   const model = await listeningModel();
-  const server = await start("inlay", { env: model.env });
+  const server = await start("inlay", { env: model.env, cwd: await withShop() });
   async function rpc(method, params) {
     const response = await fetch(`${server.url}/mcp`, {
       method: "POST",
@@ -63,9 +84,13 @@ export default async function tokens() {
     ({ note } = await call("create_note", { title: `Firing ${index}`, content, tags: ["studio"] }));
   }
   await call("update_task", { id: task.id, due: "2027-02-01" });
-  for (const name of ["list_tasks", "show_board", "list_notes"]) await call(name);
+  for (const name of ["list_tasks", "show_board", "list_notes", "show_notes"]) await call(name);
   await call("search", { query: "kiln" });
   await call("fetch", { id: note.id });
+  const { products } = await call("search_products", { query: "mug" });
+  const { product } = await call("get_product", { id: products[0].id });
+  const items = product.variants.slice(0, 2).map(({ id }) => ({ variantId: id, quantity: 1 }));
+  await call("update_cart", { items });
   await server.stop();
 
   table(
@@ -84,7 +109,7 @@ export default async function tokens() {
     ],
   );
   table(
-    "A result's text, with 20 tasks and 20 notes",
+    "A result's text, with 20 tasks, 20 notes and 20 products of 6 variants",
     ["Tool", "Bytes"],
     [...sizes].map(([name, size]) => [name, number(size)]),
   );

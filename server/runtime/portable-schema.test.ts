@@ -4,6 +4,7 @@ import * as z from "zod";
 import { SCHEMAS } from "../../test/fixtures/schemas.ts";
 import { parseArguments } from "./arguments.ts";
 import { compileTool } from "./compile-tool.ts";
+import { portableSchema } from "./portable-schema.ts";
 
 const ajv = new Ajv2020({ validateFormats: false });
 const toolOf = (input) => compileTool({}, { name: "t", input, output: input });
@@ -80,4 +81,22 @@ test("schemas that all refer to each other are listed at a bounded size", () => 
       .meta({ id: `Kind${index}` }),
   );
   expect(JSON.stringify(listed(kinds[0])).length).toBeLessThan(100_000);
+});
+
+test.each([
+  [z.number().min(0).max(1e9), { type: "number", minimum: 0 }],
+  [z.int().min(1).max(99).default(20), { type: "integer", minimum: 1, maximum: 99, default: 20 }],
+  [
+    z.array(z.string().min(1).max(64)).max(5).default([]),
+    { type: "array", maxItems: 5, items: { type: "string" } },
+  ],
+  [z.array(z.enum(["a", "b"])).max(2), { type: "array", items: { type: "string", enum: ["a", "b"] } }],
+  [
+    z.array(z.enum(["a", "b"])).max(1),
+    { type: "array", maxItems: 1, items: { type: "string", enum: ["a", "b"] } },
+  ],
+])("a brief schema keeps only what steers a model (%#)", (field, expected) => {
+  const { inputSchema } = toolOf(z.object({ field }));
+  const { required: _, ...brief } = portableSchema(inputSchema, { brief: true });
+  expect(brief).toEqual({ type: "object", properties: { field: expected } });
 });

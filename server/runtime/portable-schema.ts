@@ -32,6 +32,8 @@ const MAX_NODES = 1000;
 
 /** A longer limit is a guard against abuse, and tells a model nothing. */
 const MAX_BRIEF_LENGTH = 63;
+/** So is a maximum from here on. */
+const HUGE = 1e9;
 
 const KEPT = /^(title|description|default|examples|x-.+)$/;
 const LENGTHS = ["minLength", "maxLength", "minItems", "maxItems"];
@@ -72,7 +74,7 @@ export function portableSchema(root: ObjectSchema, { brief = false } = {}): Obje
     const notes: string[] = [];
     const schema = annotations(own);
     if (own.type) schema.type = own.type;
-    Object.assign(schema, values(own, notes), text(own, notes), range(own, notes), lengths(own, brief));
+    Object.assign(schema, values(own, notes), text(own, notes), range(own, notes), lengths(own));
     if (own.type === "array") {
       const items = [...(own.prefixItems ?? []), ...(own.items === false ? [] : [own.items ?? true])];
       schema.items = union(items.map((item) => convert(item, within)));
@@ -81,8 +83,9 @@ export function portableSchema(root: ObjectSchema, { brief = false } = {}): Obje
     if (own.type === "object")
       Object.assign(
         schema,
-        members(own, (member) => convert(member, within), brief),
+        members(own, (member) => convert(member, within)),
       );
+    if (brief) for (const key in schema) if (tellsNothing(key, schema)) delete schema[key];
     const { description = "" } = own;
     const said = [description, ...notes.filter((note) => !description.includes(note))].filter(Boolean);
     if (said.length > 1) schema.description = said.map((part) => part.replace(/\.$/, "")).join(". ");
@@ -173,15 +176,31 @@ function range(schema: Schema, notes: string[]): Schema {
   return bounds;
 }
 
-function lengths(schema: Schema, brief: boolean): Schema {
-  const isListed = (key: string, length = Number(schema[key])) =>
-    length <= (brief && key === "maxLength" ? MAX_BRIEF_LENGTH : MAX_LISTED_LENGTH) &&
-    !(brief && key === "minLength" && length === 1);
-  return Object.fromEntries(LENGTHS.filter((key) => isListed(key)).map((key) => [key, schema[key]]));
+function lengths(schema: Schema): Schema {
+  const listed = LENGTHS.filter((key) => Number(schema[key]) <= MAX_LISTED_LENGTH);
+  return Object.fromEntries(listed.map((key) => [key, schema[key]]));
+}
+
+/** Whether a model would write the same without this keyword. */
+function tellsNothing(key: string, { [key]: value, items }: Schema): boolean {
+  switch (key) {
+    case "minLength":
+      return value === 1;
+    case "maxLength":
+      return Number(value) > MAX_BRIEF_LENGTH;
+    case "maxItems":
+      return value === Object(items).enum?.length;
+    case "maximum":
+      return Number(value) >= HUGE;
+    case "default":
+      return Array.isArray(value) && !value.length;
+    default:
+      return key === "additionalProperties" && value === false;
+  }
 }
 
 /** `propertyNames` is refused (zendev-sh/goai#108), so a record with known keys is listed as an object. */
-function members(schema: Schema, convert: (member: Given) => Schema, brief: boolean): Schema {
+function members(schema: Schema, convert: (member: Given) => Schema): Schema {
   const { properties, required = [], additionalProperties: others = true, patternProperties } = schema;
   const keys: string[] | undefined = properties ? undefined : Object(schema.propertyNames).enum?.map(String);
   const named = keys?.map((key): [string, Given] => [key, others]) ?? Object.entries(properties ?? {});
@@ -191,7 +210,7 @@ function members(schema: Schema, convert: (member: Given) => Schema, brief: bool
   const needed = required.filter((key) => named.some(([name]) => name === key));
   if (needed.length) listed.required = needed;
   if (patternProperties) return listed;
-  if (others === false || keys) return brief ? listed : { ...listed, additionalProperties: false };
+  if (others === false || keys) return { ...listed, additionalProperties: false };
   const rest = convert(others);
   return Object.keys(rest).length ? { ...listed, additionalProperties: rest } : listed;
 }

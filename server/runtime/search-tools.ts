@@ -15,7 +15,7 @@ export function searchApp(sources: Source[]): App {
   const search = defineTool({
     name: "search",
     title: "Search",
-    description: `Use this to find ${labels} that may answer a question. Then read the best with fetch, and cite them.`,
+    description: `Finds ${labels} that may answer a question. Then read the best with fetch, and cite them.`,
     input: z.object({ query: z.string().max(1000).describe("Key words, or the whole question") }),
     output: z.object({ results: z.array(Reference), searchedFor: z.string().optional() }),
     effect: "read",
@@ -37,8 +37,8 @@ export function searchApp(sources: Source[]): App {
   const fetch = defineTool({
     name: "fetch",
     title: "Read a search result",
-    description: "Use this to read the whole text of a result of search.",
-    input: z.object({ id: z.string().min(1).max(200).describe("An id from search") }),
+    description: "Reads the whole text of a result of search.",
+    input: z.object({ id: z.string().min(1).max(200) }),
     output: z.object({
       id: z.string(),
       title: z.string(),

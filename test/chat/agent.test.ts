@@ -279,3 +279,18 @@ test("a reply that outlasts CHAT_TIMEOUT ends, even in a tool that ignores its s
   });
   expect(await chat.request("threads.delete", { thread_id: reply.threadId })).toEqual({});
 });
+
+test("the model is not offered the tool of ChatGPT's payment sheet, but is offered another of that name", async () => {
+  const own = { ...chatApp().app.tools.find(({ name }) => name === "echo"), name: "complete_checkout" };
+  for (const [app, isOffered] of [
+    ["shop", false],
+    [{ name: "till", tools: [own] }, true],
+  ]) {
+    const { chat, model } = await serveChat([app]);
+    await chat.say("hello");
+    const names = model.requests
+      .find(({ tools }) => tools?.length)
+      .tools.map((tool) => (tool.function ?? tool).name);
+    expect(names.includes("complete_checkout")).toBe(isOffered);
+  }
+});

@@ -14,7 +14,7 @@ const EXTENSIONS: Record<string, string> = {
 export const saveFileAsNote = defineTool({
   name: "save_file_as_note",
   title: "Save a file as a note",
-  description: "Use this to keep a Markdown, text or HTML file that the user attached as a private note.",
+  description: "Saves an attached Markdown, text or HTML file as a private note.",
   input: z.object({ file: fileParam(), title: fields.title.optional() }),
   output: z.object({ note: NoteHead }),
   effect: "write",

@@ -32,7 +32,7 @@ export const NotePage = z.object({
   searchedFor: z.string().optional().describe("The query, corrected"),
 });
 
-/** For each note found by a query, its excerpt in pieces, with the matches marked. */
+/** By note, the excerpt that the widget shows where it differs from the model's: longer, or with matches marked. */
 export const Snippets = z.record(z.string(), z.array(z.object({ text: z.string(), match: z.boolean() })));
 
 /** One spelling of a text, so that it is the same after a trip through a file or a text area. */

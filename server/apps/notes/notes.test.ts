@@ -175,3 +175,22 @@ test("only what the owner publishes can be found and read by others", async () =
   await server.call("publish_note", { id: open.id, published: false });
   expect(await found(server.as(null), "zanzibar")).toEqual([]);
 });
+
+test.each(["list_notes", "show_notes"])(
+  "%s gives the model a note's opening, and the widget more",
+  async (tool) => {
+    const user = server.as(`openings-${tool}`);
+    const text = "Fire the kiln slowly to cone six, and let it cool overnight before anybody opens the door.";
+    const { id } = await create(user, "Kiln", text);
+    await create(user, "窯", `あ${"𩸽".repeat(60)}`);
+    await create(user, "Glaze", "Stir it.");
+    const { data, meta } = await user.call(tool, {});
+    expect(data.notes.map(({ excerpt }) => excerpt)).toEqual([
+      "Stir it.",
+      `あ${"𩸽".repeat(34)}…`,
+      "Fire the kiln slowly to cone six, and let it cool overnight before…",
+    ]);
+    expect(meta.snippets[id]).toEqual([{ text, match: false }]);
+    expect((await user.call(tool, { query: "kiln" })).data.notes[0].excerpt).toBe(text);
+  },
+);

@@ -7,7 +7,7 @@ import { HEAD, toHead, toNote } from "./rows.ts";
 import { LIMITS } from "./rules.ts";
 import { type Section, sectionsOf } from "./sections.ts";
 import type { Tables } from "./tables.ts";
-import { plainText } from "./text.ts";
+import { openingOf, plainText } from "./text.ts";
 
 interface Listing {
   query?: string;
@@ -31,6 +31,18 @@ export async function listNotes(
   return query
     ? searchPage(context, query, listing)
     : { ...(await latestPage(context, listing)), snippets: {} };
+}
+
+/** The same for a model, which needs less of a note's start than a reader does. The widget's is in `snippets`. */
+export async function listBriefly(context: AppContext, listing: Listing): ReturnType<typeof listNotes> {
+  const { snippets, ...page } = await listNotes(context, listing);
+  const notes = page.notes.map((note) => {
+    // The passage that a query found stays whole, since it may hold the answer.
+    const excerpt = snippets[note.id] ? note.excerpt : openingOf(note.excerpt);
+    if (excerpt !== note.excerpt) snippets[note.id] = [{ text: note.excerpt, match: false }];
+    return { ...note, excerpt };
+  });
+  return { ...page, notes, snippets };
 }
 
 async function latestPage(context: AppContext, { tag, deleted, cursor, limit }: Listing): Promise<NotePage> {

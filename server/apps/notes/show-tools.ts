@@ -1,6 +1,6 @@
 import { defineTool, type Markdown, parseMarkdown, ToolError, z } from "inlay-mcp";
 import { fields, type Note, NoteHead, NotePage, Snippets } from "./note.ts";
-import { listNotes, readNote } from "./reading.ts";
+import { listBriefly, readNote } from "./reading.ts";
 import { LIMITS } from "./rules.ts";
 import { bodyOf } from "./text.ts";
 import { filters } from "./tools.ts";
@@ -8,7 +8,7 @@ import { filters } from "./tools.ts";
 export const showNotes = defineTool({
   name: "show_notes",
   title: "Show notes",
-  description: "Use this to show the user their notes, to browse, search or edit.",
+  description: "Shows the user their notes, to browse, search or edit.",
   input: z.object(filters),
   output: NotePage.extend(filters),
   // `readAt` makes every result differ, so that a change beyond this page still reaches the widget.
@@ -17,7 +17,7 @@ export const showNotes = defineTool({
   widget: "notes",
   status: { running: "Opening notes", done: "Opened notes" },
   async run(input, context) {
-    const { snippets, ...page } = await listNotes(context, { ...input, limit: LIMITS.shown });
+    const { snippets, ...page } = await listBriefly(context, { ...input, limit: LIMITS.shown });
     return { data: { ...page, ...input }, meta: { snippets, readAt: Date.now() } };
   },
 });
@@ -25,7 +25,7 @@ export const showNotes = defineTool({
 export const showNote = defineTool({
   name: "show_note",
   title: "Show a note",
-  description: "Use this to show the user one note. To read it yourself, use fetch.",
+  description: "Shows the user one note. To read it yourself, use fetch.",
   input: z.object({ id: fields.id }),
   output: z.object({ note: NoteHead }),
   meta: z.object({

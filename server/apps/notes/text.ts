@@ -1,6 +1,7 @@
 import type { Text } from "./note.ts";
 
 const EXCERPT_LENGTH = 160;
+const OPENING_LENGTH = 70;
 
 /** A note's content without a first heading that only repeats its title. */
 export function bodyOf({ title, content }: Omit<Text, "tags">): string {
@@ -26,4 +27,10 @@ export function excerptOf({ title, content }: Omit<Text, "tags">): string {
   return start.length > EXCERPT_LENGTH
     ? `${start.slice(0, EXCERPT_LENGTH).replace(/\p{Surrogate}$/u, "")}…`
     : start;
+}
+
+/** Enough of an excerpt to tell its note from others. It ends with a whole word, in a script that has spaces. */
+export function openingOf(excerpt: string): string {
+  if (excerpt.length <= OPENING_LENGTH) return excerpt;
+  return `${excerpt.slice(0, OPENING_LENGTH).replace(/ \S{0,20}$|\p{Surrogate}$/u, "")}…`;
 }

@@ -1,6 +1,6 @@
 import { defineTool, ToolError, z } from "inlay-mcp";
 import { Edited, fields, NoteHead, NotePage, Snippets } from "./note.ts";
-import { listNotes as list } from "./reading.ts";
+import { listBriefly } from "./reading.ts";
 import { LIMITS } from "./rules.ts";
 import * as store from "./store.ts";
 
@@ -10,17 +10,12 @@ const ById = z.object({ id: fields.id });
 export const createNote = defineTool({
   name: "create_note",
   title: "Create a note",
-  description: "Use this to save or remember something as a private note.",
+  description: "Saves or remembers something as a private note.",
   input: z.object({
     title: fields.title,
     content: fields.content,
     tags: fields.tags.default([]),
-    idempotencyKey: z
-      .string()
-      .min(1)
-      .max(200)
-      .optional()
-      .describe("Random. Repeat it on a retry, to create only once"),
+    idempotencyKey: z.string().min(1).max(200).optional().describe("Random. Repeat it on a retry"),
   }),
   output: OneNote,
   effect: "write",
@@ -38,8 +33,7 @@ export const createNote = defineTool({
 export const updateNote = defineTool({
   name: "update_note",
   title: "Update a note",
-  description:
-    "Use this to change a note. Read it with fetch first. Each field sent replaces the old one whole.",
+  description: "Changes a note. Read it with fetch first. Each field sent replaces the old one whole.",
   input: z.object({
     id: fields.id,
     version: z.int().min(1).optional().describe("The one you read. Required with content"),
@@ -67,7 +61,7 @@ export const updateNote = defineTool({
 export const revertNote = defineTool({
   name: "revert_note",
   title: "Revert a note",
-  description: "Use this to bring back an earlier version of a note.",
+  description: "Brings back an earlier version of a note.",
   input: z.object({ id: fields.id, version: z.int().min(1) }),
   output: Edited,
   effect: "destroy",
@@ -81,7 +75,7 @@ export const revertNote = defineTool({
 export const deleteNote = defineTool({
   name: "delete_note",
   title: "Delete a note",
-  description: "Use this to remove a note. restore_note undoes it.",
+  description: "Deletes a note. restore_note undoes it.",
   input: ById,
   output: z.object({ deleted: z.literal(true), note: NoteHead }),
   effect: "destroy",
@@ -96,7 +90,7 @@ export const deleteNote = defineTool({
 export const restoreNote = defineTool({
   name: "restore_note",
   title: "Restore a note",
-  description: `Use this to bring back a deleted note, within ${LIMITS.restoreDays} days.`,
+  description: `Brings back a note deleted within ${LIMITS.restoreDays} days.`,
   input: ById,
   output: OneNote,
   effect: "write",
@@ -115,10 +109,10 @@ export const filters = {
 export const listNotes = defineTool({
   name: "list_notes",
   title: "List notes",
-  description: "Use this to list notes and their ids, latest or best match first. It shows nothing.",
+  description: "Lists notes, latest or best match first. It shows nothing.",
   input: z.object({
     ...filters,
-    deleted: z.boolean().optional().describe("List deleted notes instead"),
+    deleted: z.boolean().optional().describe("Only deleted notes"),
     cursor: z
       .string()
       .refine(
@@ -134,7 +128,7 @@ export const listNotes = defineTool({
   effect: "read",
   status: { running: "Reading notes", done: "Read notes" },
   async run(input, context) {
-    const { snippets, ...data } = await list(context, input);
+    const { snippets, ...data } = await listBriefly(context, input);
     return { data, meta: { snippets } };
   },
 });

@@ -11,4 +11,4 @@ const digest = (text: string) => createHash("sha256").update(text).digest();
 export const sameSecret = (a: string, b: string) => timingSafeEqual(digest(a), digest(b));
 
 export const CartId = z.string().max(64).describe("Send it once you know it");
-export const OrderId = z.string().max(64).describe("The orderId that start_checkout returned");
+export const OrderId = z.string().max(64).describe("From start_checkout");

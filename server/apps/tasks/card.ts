@@ -42,7 +42,7 @@ const reply = (task: Task) => ({ data: { task }, card: taskCard(task) });
 export const showTask = defineTool({
   name: "show_task",
   title: "Show a task",
-  description: "Use this to show the user one task, on a card where they can complete or reschedule it.",
+  description: "Shows the user one task, which they can complete or reschedule.",
   input: z.object({ id: fields.id }),
   output: OneTask,
   effect: "read",

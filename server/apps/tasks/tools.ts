@@ -1,6 +1,6 @@
 import { defineTool, ToolError, z } from "inlay-mcp";
 import { BoardData, BoardMeta, boardResult } from "./board-data.ts";
-import { LABELS, LIMITS } from "./rules.ts";
+import { LIMITS } from "./rules.ts";
 import * as store from "./store.ts";
 import { Edited, fields, Status, Task, TaskPage } from "./task.ts";
 
@@ -10,18 +10,13 @@ const ById = z.object({ id: fields.id });
 export const addTask = defineTool({
   name: "add_task",
   title: "Add a task",
-  description: "Use this to add a task or to-do to the user's board.",
+  description: "Adds a task or to-do to the user's board.",
   input: z.object({
     title: fields.title,
     description: fields.description.optional(),
     due: fields.due.optional(),
     status: Status.default("todo"),
-    idempotencyKey: z
-      .string()
-      .min(1)
-      .max(200)
-      .optional()
-      .describe("Random. Repeat it on a retry, to add only once"),
+    idempotencyKey: z.string().min(1).max(200).optional().describe("Random. Repeat it on a retry"),
   }),
   output: OneTask,
   effect: "write",
@@ -37,7 +32,7 @@ export const addTask = defineTool({
 export const listTasks = defineTool({
   name: "list_tasks",
   title: "List tasks",
-  description: "Use this to read or find tasks and their ids, newest first. It shows nothing.",
+  description: "Lists or finds tasks, newest first. It shows nothing.",
   input: z.object({
     status: Status.optional(),
     query: z.string().max(200).optional().describe("Words that must all appear"),
@@ -62,7 +57,7 @@ const orNull = <Field extends z.ZodType>(field: Field) =>
 export const updateTask = defineTool({
   name: "update_task",
   title: "Update a task",
-  description: "Use this to change a task. Send only what changes.",
+  description: "Changes a task. Send only what changes.",
   input: z.object({
     id: fields.id,
     title: fields.title.optional(),
@@ -87,14 +82,14 @@ export const updateTask = defineTool({
       throw new ToolError('Nothing to change. Send a title, description, due or status, or clear: ["due"].');
     }
     const data = await store.updateTask(context, id, changes);
-    return { summary: `Updated the task. It is in ${LABELS[data.task.status]}.`, data };
+    return { summary: "Updated the task.", data };
   },
 });
 
 export const revertTask = defineTool({
   name: "revert_task",
   title: "Revert an edit to a task",
-  description: "Use this to put back what an edit to a task replaced.",
+  description: "Undoes an edit to a task.",
   input: z.object({ id: fields.id, edit: z.int().min(1).optional().describe("Default: the latest") }),
   output: Edited,
   effect: "destroy",
@@ -107,7 +102,7 @@ export const revertTask = defineTool({
 export const completeTask = defineTool({
   name: "complete_task",
   title: "Complete a task",
-  description: "Use this to mark a task as done.",
+  description: "Marks a task as done.",
   input: ById,
   output: Edited,
   effect: "write",
@@ -124,7 +119,7 @@ export const completeTask = defineTool({
 export const deleteTask = defineTool({
   name: "delete_task",
   title: "Delete a task",
-  description: "Use this to remove a task. restore_task undoes it.",
+  description: "Deletes a task. restore_task undoes it.",
   input: ById,
   output: z.object({ deleted: z.literal(true), task: Task }),
   effect: "destroy",
@@ -139,7 +134,7 @@ export const deleteTask = defineTool({
 export const restoreTask = defineTool({
   name: "restore_task",
   title: "Restore a task",
-  description: `Use this to bring back a deleted task, within ${LIMITS.restoreDays} days.`,
+  description: `Brings back a task deleted within ${LIMITS.restoreDays} days.`,
   input: ById,
   output: OneTask,
   effect: "write",
@@ -153,7 +148,7 @@ export const restoreTask = defineTool({
 export const showBoard = defineTool({
   name: "show_board",
   title: "Show the task board",
-  description: "Use this to show the user their tasks, on a board where they can change them.",
+  description: "Shows the user their tasks, on a board that they can edit.",
   input: z.object({}),
   output: BoardData,
   meta: BoardMeta,

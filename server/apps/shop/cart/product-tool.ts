@@ -9,15 +9,14 @@ import { cartIdFor } from "./own-cart.ts";
 export const getProduct = defineTool({
   name: "get_product",
   title: "Show a product",
-  description:
-    "Use this to show one product, with its description and options, and to get the variant ids that update_cart needs.",
+  description: "Shows one product's description and options, and gives the variant ids for update_cart.",
   input: z.object({
-    id: text(100).describe("A product id from search_products"),
+    id: text(100).describe("From search_products"),
     values: z
       .array(text(300))
       .max(11)
       .optional()
-      .describe('Lists only the variants with these option values, such as ["Green", "M"]'),
+      .describe('Only variants with these options, such as ["Green", "M"]'),
     cartId,
   }),
   output: z.object({

@@ -73,7 +73,7 @@ async function cartResult(db: Db, { id: cartId, lastOrderId }: store.Cart, found
 export const updateCart = defineTool({
   name: "update_cart",
   title: "Update the cart",
-  description: "Adds, changes or removes items in the shopper's cart. It shows nothing: show_cart does.",
+  description: "Adds, changes or removes cart items. It shows nothing: show_cart does.",
   input: z.object({
     cartId: CartId.optional(),
     items: z
@@ -89,7 +89,7 @@ export const updateCart = defineTool({
     mode: z
       .enum(["set", "add"])
       .default("set")
-      .describe("set makes each quantity exactly this, and 0 removes; add adds to what is there"),
+      .describe("set replaces each quantity, and 0 removes; add adds to it"),
   }),
   output: CartData.extend({
     replaced: z
@@ -112,7 +112,7 @@ export const updateCart = defineTool({
 export const showCart = defineTool({
   name: "show_cart",
   title: "Show the cart",
-  description: "Shows the shopper their cart, where they can change it and check out.",
+  description: "Shows the shopper their cart, to change or check out.",
   input: z.object({ cartId: CartId.optional() }),
   output: CartData,
   meta: CartMeta,

@@ -21,8 +21,8 @@ export const cartId = z.string().max(100).optional().describe("Send it once you 
 const Filters = z.object({
   query: text(200).optional().describe("A few key words. Leave out to browse."),
   category: text(300).optional(),
-  minPrice: price.optional().describe("As people say it, such as 19.99, in the shop's currency"),
-  maxPrice: price.optional().describe("As people say it, such as 50, in the shop's currency"),
+  minPrice: price.optional().describe("In the shop's currency, such as 19.99"),
+  maxPrice: price.optional().describe("As people say it, such as 49.99"),
   inStock: z.boolean().optional().describe("true leaves out what is sold out"),
   sort: z.enum(SORTS).optional().describe("Default: relevance, or the shop's own order"),
 });
@@ -61,13 +61,13 @@ export const searchProducts = defineTool({
   name: "search_products",
   title: "Search products",
   description:
-    "Use this when the user wants to find or browse products in the shop. It shows them with pictures and prices, and they can add them to a cart there.",
+    "Finds or browses the shop's products, and shows them with pictures and prices, to add to a cart.",
   input: Filters.extend({
     cursor: z
       .string()
       .regex(/^(\d{1,15}\.\d{1,9})?$/, "must be the nextCursor of an earlier call")
       .optional()
-      .describe("The nextCursor of the page before, with the same filters"),
+      .describe("The last nextCursor, with the same filters"),
     limit: z.int().min(1).max(48).default(12),
     cartId,
   }),

@@ -31,7 +31,7 @@ const getSales = defineTool({
   ...OWNERS,
   name: "get_sales",
   title: "Show sales",
-  description: "The shop's orders and takings, for its owner. Default: today.",
+  description: "The shop's orders and takings, for its owner.",
   input: z.object({ days: z.int().min(1).max(366).default(1).describe("Up to and including today") }),
   output: z.object({
     from: z.string(),

@@ -11,17 +11,17 @@ import type { Params } from "../schemas.ts";
 /** Of answers in the user's own words. What a question offers can all be chosen. */
 const MAX_OWN = { answers: 20, characters: 2000 };
 
+/** Optional. Models send null for that, which is taken but not listed. */
+const orNull = <Field extends z.ZodType>(field: Field) =>
+  z.union([field, z.null().meta({ deprecated: true })]).optional();
+
 const Asked = z.object({
   questions: z
     .array(
       z.object({
         question: z.string().min(1).max(500),
-        options: z
-          .array(z.string().min(1).max(200))
-          .max(10)
-          .nullish()
-          .describe("Leave out for a free answer"),
-        multiple: z.boolean().nullish().describe("Whether several options may be chosen"),
+        options: orNull(z.array(z.string().min(1).max(200)).max(10)).describe("Leave out for a free answer"),
+        multiple: orNull(z.boolean()).describe("Several may be chosen"),
       }),
     )
     .min(1)

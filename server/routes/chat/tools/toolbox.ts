@@ -2,7 +2,7 @@ import { HttpError } from "../../../http/http-error.ts";
 import type { Mode } from "../../../kit/app.ts";
 import type { Hints, User } from "../../../kit/context.ts";
 import { sourcesFor } from "../../../kit/source.ts";
-import { needsConfirming } from "../../../kit/tool.ts";
+import { needsConfirming, type Tool } from "../../../kit/tool.ts";
 import type { CompiledTool } from "../../../runtime/compile-tool.ts";
 import { readHints } from "../../../runtime/hints.ts";
 import { portableSchema } from "../../../runtime/portable-schema.ts";
@@ -67,11 +67,18 @@ export function checkClientTools({ metadata, runtime }: ChatRequest): void {
     throw new HttpError(400, `There is already a tool named ${taken}. Give the client tool another name.`);
 }
 
+/** ChatGPT's payment sheet calls a tool of this name with a token. The chat has no sheet, and its model no token. */
+const isForPaymentSheet = ({ name, input }: Tool) =>
+  name === "complete_checkout" && "payment_data" in input.shape;
+
 export function openToolbox(chat: ChatRequest, modeId: string | undefined): Toolbox {
   const { settings, textOnly, metadata, caller, runtime } = chat;
   const mode = modeId ? modesFor(chat).find(({ id }) => id === modeId) : undefined;
   const own = toolsFor(chat, "model").filter(
-    ({ tool }) => (!mode || mode.tools.includes(tool.name)) && !(textOnly && needsConfirming(tool)),
+    ({ tool }) =>
+      (!mode || mode.tools.includes(tool.name)) &&
+      !(textOnly && needsConfirming(tool)) &&
+      !isForPaymentSheet(tool),
   );
   const toolbox: Toolbox = {
     model: mode?.model ?? settings.model,
