@@ -21,8 +21,8 @@ export const cartId = z.string().max(100).optional().describe("Send it once you 
 const Filters = z.object({
   query: text(200).optional().describe("A few key words. Leave out to browse."),
   category: text(300).optional(),
-  minPrice: price.optional().describe("In the shop's currency, such as 19.99"),
-  maxPrice: price.optional().describe("As people say it, such as 49.99"),
+  minPrice: price.optional().describe("As people say it, such as 19.99, in the shop's currency"),
+  maxPrice: price.optional().describe("As people say it, such as 50"),
   inStock: z.boolean().optional().describe("true leaves out what is sold out"),
   sort: z.enum(SORTS).optional().describe("Default: relevance, or the shop's own order"),
 });
