@@ -21,7 +21,7 @@ export const startCheckout = defineTool({
   name: "start_checkout",
   title: "Start checkout",
   description:
-    "Use this when the shopper wants to buy their cart. It holds the stock and shows the checkout, " +
+    "Use this when the shopper wants to buy what is in their cart. It holds the stock and shows the checkout, " +
     "where they give their address and pay. It charges nothing. Never ask for an address or card in the chat.",
   input: z.object({ cartId: CartId.optional() }),
   output: SaleData.extend({ cartId: z.string() }),
