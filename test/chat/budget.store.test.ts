@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { bill, OPEN, spend } from "../support/budget.ts";
-import { chatClient, serveChat, visitorOf } from "../support/chat.ts";
+import { chatClient, input, serveChat, visitorOf } from "../support/chat.ts";
 import { startIssuer } from "../support/issuer.ts";
 import { failWith } from "../support/model.ts";
 
@@ -71,4 +71,35 @@ test("a refusal by the model costs nothing, a missing count is estimated, and a 
   reply.stop();
   await expect.poll(async () => (await chat.items(reply.threadId)).length).toBe(2);
   expect(await spent()).toBeGreaterThan(estimated + 10_000);
+});
+
+test("a reply's deposit, its count and its thread are stored together or not at all", async () => {
+  const { url, model, runtime } = await serveChat([BARE], { api: "completions", env: OPEN });
+  bill(model, 1000);
+  await runtime.database.tables().schema.alterTable("inlay_items").renameTo("away").execute();
+  expect(await spend(await visitorOf(url))).toMatch(/^500/);
+  for (const table of ["inlay_budgets", "inlay_attempts", "inlay_threads"])
+    expect(await rowsOf(runtime, table), table).toEqual([]);
+});
+
+test("a message or a retry that is refused leaves its thread as it was", async () => {
+  const env = { ...OPEN, CHAT_VISITOR_LIMIT: "1" };
+  const { url, runtime } = await serveChat([BARE], { api: "completions", env });
+  const visitor = await visitorOf(url);
+  const { threadId: thread_id, done } = await visitor.say("hello");
+  // The title is the last to be paid for.
+  await expect.poll(async () => (await rowsOf(runtime, "inlay_budgets"))[0].tokens).toBeLessThan(500);
+  const stored = async () => [
+    (await rowsOf(runtime, "inlay_threads")).map(({ title: _, ...thread }) => thread),
+    await rowsOf(runtime, "inlay_items"),
+    await rowsOf(runtime, "inlay_budgets"),
+  ];
+  const before = await stored();
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 1000 });
+  await expect(
+    visitor.stream("threads.add_user_message", { thread_id, input: input("more") }),
+  ).rejects.toThrow("429");
+  const item_id = done("user_message")[0].id;
+  await expect(visitor.stream("threads.retry_after_item", { thread_id, item_id })).rejects.toThrow("429");
+  expect(await stored()).toEqual(before);
 });

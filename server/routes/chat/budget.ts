@@ -67,21 +67,23 @@ async function take(payer: Payer, tables: Kysely<UsageTables>, day: number, toke
 }
 
 /**
- * Reserves a reply's first request before the reply is stored, so that a refusal leaves nothing behind.
- * `alongside` may refuse too: both count, or neither.
+ * Stores all that must be on the disk before a reply begins, its deposit too, with one wait for the disk. A refusal
+ * leaves nothing behind. Other writers wait for `work`, so it may do nothing but query.
  */
-export async function payDeposit(
-  payer: Payer,
-  tokens: number,
-  alongside: () => Promise<void>,
-): Promise<void> {
+export async function inOneCommit<Value>(payer: Payer, work: () => Promise<Value>): Promise<Value> {
+  try {
+    return await db(payer).transaction().execute(work);
+  } catch (error) {
+    // It went with the rest, and giving it back would add to the budget.
+    payer.deposit = undefined;
+    throw error;
+  }
+}
+
+/** Reserves a reply's first request. Call it late inside `inOneCommit`: it locks a row that every reply needs. */
+export async function payDeposit(payer: Payer, tokens: number): Promise<void> {
   const day = today();
-  await db(payer)
-    .transaction()
-    .execute(async (tables) => {
-      await take(payer, tables, day, tokens);
-      await alongside();
-    });
+  await take(payer, db(payer), day, tokens);
   payer.deposit = { day, tokens };
 }
 

@@ -1,9 +1,11 @@
 import type { Logger } from "../../base/log.ts";
 import type { RequestMetadata } from "../../browser/chat/protocol.ts";
 import type { User } from "../../kit/context.ts";
+import type { CompiledTool } from "../../runtime/compile-tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { WidgetPages } from "../../widgets/page.ts";
 import type { Model } from "./model/model.ts";
+import type { ModelTool } from "./model/prompt.ts";
 import type { ChatSettings } from "./settings.ts";
 
 export interface ChatCaller {
@@ -28,6 +30,8 @@ export interface ChatRequest {
   pages: WidgetPages;
   model: Model;
   keepLease: KeepLease;
+  /** A tool as the model is offered it. It is shared, so never change it. */
+  definitionOf(tool: CompiledTool): ModelTool;
   /** Keeps the server from closing its database before this work has ended. */
   finishBeforeClose<Value>(work: Promise<Value>): Promise<Value>;
   /** Aborts when the server is closing. */

@@ -18,7 +18,7 @@ import type { ChatCaller, ChatRequest } from "../request.ts";
 import { ChatKitRequest, MAX_AUDIO_BYTES, MAX_QUOTE, MAX_TEXT, Metadata, upTo } from "../schemas.ts";
 import { chatSettings } from "../settings.ts";
 import { createLeaseKeeper } from "../threads/thread-lease.ts";
-import { checkClientTools, modesFor } from "../tools/toolbox.ts";
+import { checkClientTools, createDefinitions, modesFor } from "../tools/toolbox.ts";
 import { label } from "../wording.ts";
 import { allowOrigins, createAccess } from "./access.ts";
 import { answerRequest } from "./chatkit.ts";
@@ -48,6 +48,7 @@ export function chatRoutes(runtime: Runtime, auth: Auth, pages: WidgetPages) {
     pages,
     model: createModel(settings),
     keepLease: createLeaseKeeper(runtime.database),
+    definitionOf: createDefinitions(),
     finishBeforeClose,
     closing: closing.signal,
   };

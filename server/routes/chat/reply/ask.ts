@@ -13,8 +13,8 @@ import { tell } from "../wording.ts";
 
 const RETRY_MS = 500;
 
-/** Counts a reply to this history and the new message, if any, or refuses it while nothing has been stored. */
-export function admitReply(chat: ChatRequest, history: Row[], message?: Memo): Promise<void> {
+/** Counts a reply to this history and the new message, if any, or refuses it. Call it inside `inOneCommit`. */
+export async function admitReply(chat: ChatRequest, history: Row[], message?: Memo): Promise<void> {
   const memos = [...memosOf(windowOf(history)), ...(message ? [message] : [])];
   const { instructions, definitions: tools } = openToolbox(
     chat,
@@ -25,7 +25,8 @@ export function admitReply(chat: ChatRequest, history: Row[], message?: Memo): P
     tools,
     messages: [{ role: "user", text: JSON.stringify(memos), files: [] }],
   });
-  return payDeposit(chat, input + chat.settings.outputTokens, () => charge(chat, "use"));
+  await payDeposit(chat, input + chat.settings.outputTokens);
+  await charge(chat, "use");
 }
 
 /** Asks the model, and once more if it failed before saying anything and another try may go better. */

@@ -1,6 +1,7 @@
 import { HttpError } from "../../../http/http-error.ts";
 import { newId } from "../../../kit/ids.ts";
 import { keepWithThread } from "../../../storage/files.ts";
+import { inOneCommit } from "../budget.ts";
 import type { ChatRequest } from "../request.ts";
 import type { MessageInput, Params } from "../schemas.ts";
 import { loadHistory, outcomeOf, shorten } from "../threads/history.ts";
@@ -22,10 +23,13 @@ async function beginReply(turn: Turn, { notices, fileIds }: UserMessage) {
 export async function startThread(chat: ChatRequest, input: MessageInput, emit: Emit): Promise<void> {
   const id = newId("thr");
   const message = await readMessage(chat, id, input);
-  await admitReply(chat, [], message.memo);
   const item = newItem(id, message.body);
   const first: Row = { id: item.id, position: 1, item, memo: message.memo };
-  const thread = await createThread(chat, id, asTitle(message.gist, MAX_TITLE), first);
+  const thread = await inOneCommit(chat, async () => {
+    const created = await createThread(chat, id, asTitle(message.gist, MAX_TITLE), first);
+    await admitReply(chat, [], message.memo);
+    return created;
+  });
   await runTurn(chat, thread, [first], emit, async (turn) => {
     turn.send({ type: "thread.created", thread: describeThread(chat, thread) });
     turn.send({ type: "thread.item.done", item });
@@ -40,14 +44,15 @@ export async function startThread(chat: ChatRequest, input: MessageInput, emit: 
   });
 }
 
-export function continueThread(
+export async function continueThread(
   chat: ChatRequest,
   threadId: string,
   input: MessageInput,
   emit: Emit,
 ): Promise<void> {
+  // Ahead of the turn's commit, since looking up a mention runs an app's code.
+  const message = await readMessage(chat, threadId, input);
   return takeTurn(chat, threadId, emit, async (history) => {
-    const message = await readMessage(chat, threadId, input);
     await admitReply(chat, history, message.memo);
     return async (turn) => {
       turn.add(message.body, { memo: message.memo });
@@ -67,12 +72,9 @@ export function retry(
     const row = await findRow(chat, thread_id, item_id);
     if (row?.item?.type !== "user_message")
       throw new HttpError(400, "item_id must name a message of the user's in this conversation.");
-    await admitReply(
-      chat,
-      history.filter(({ position }) => position <= row.position),
-    );
     const changes = changesIn(await deleteAfter(chat, thread_id, row.position));
     history.splice(0, history.length, ...(await loadHistory(chat, thread_id)));
+    await admitReply(chat, history);
     return async (turn) => {
       turn.send(STREAM_OPTIONS);
       for (const text of changes) turn.remember({ role: "note", text, lasting: true });

@@ -30,7 +30,7 @@ const update = (chat: ChatRequest, threadId: string) =>
 const write = (value: object | undefined) => (value ? JSON.stringify(value) : null);
 const read = (json: string | null | undefined) => (json ? JSON.parse(json) : undefined);
 
-export function itemRow(thread_id: string, { id, position, item, memo, toolCall }: Row): Stored {
+function itemRow(thread_id: string, { id, position, item, memo, toolCall }: Row): Stored {
   const json = { item: write(item), memo: write(memo), tool_call: write(toolCall) };
   return { thread_id, id, position, ...json, feedback: null, action: "", action_until: 0 };
 }

@@ -3,10 +3,11 @@ import type { ExpressionBuilder } from "kysely";
 import type { Page, Thread } from "../../../browser/chat/protocol.ts";
 import { newId } from "../../../kit/ids.ts";
 import type { ChatTables } from "../../../storage/chat-schema.ts";
+import { inOneCommit } from "../budget.ts";
 import type { ChatRequest } from "../request.ts";
 import type { Paging } from "../schemas.ts";
 import { refusal, tell } from "../wording.ts";
-import { itemRow, pageOf, pageSize, type Row } from "./items.ts";
+import { insertRow, pageOf, pageSize, type Row } from "./items.ts";
 import { LEASE_MS } from "./thread-lease.ts";
 
 export type ThreadRow = ChatTables["inlay_threads"];
@@ -60,7 +61,7 @@ export async function activeThread(chat: ChatRequest, id: string): Promise<Threa
   return thread;
 }
 
-/** Stores a thread with its first row in one commit, already leased to the reply. */
+/** Stores a thread with its first row, already leased to the reply. Call it inside `inOneCommit`. */
 export async function createThread(
   chat: ChatRequest,
   id: string,
@@ -78,19 +79,18 @@ export async function createThread(
     reply_id: newId("reply"),
     reply_until: now + LEASE_MS,
   };
-  await db(chat)
-    .transaction()
-    .execute(async (tables) => {
-      await tables.insertInto("inlay_threads").values(thread).execute();
-      await tables.insertInto("inlay_items").values(itemRow(id, first)).execute();
-    });
+  await db(chat).insertInto("inlay_threads").values(thread).execute();
+  await insertRow(chat, id, first);
   return thread;
 }
 
-/** Takes the thread for one reply, against every instance. */
-export async function leaseThread(chat: ChatRequest, id: string): Promise<ThreadRow> {
-  const giveUpAt = performance.now() + PATIENCE_MS;
-  for (;;) {
+/** Takes the thread for one reply, against every instance. If `alongside` fails, in the same commit, it is not taken. */
+export async function leaseThread<Value>(
+  chat: ChatRequest,
+  id: string,
+  alongside: () => Promise<Value>,
+): Promise<[ThreadRow, Value]> {
+  async function attempt(): Promise<[ThreadRow, Value] | undefined> {
     const now = Date.now();
     const thread = await update(chat, id)
       .set({
@@ -102,7 +102,13 @@ export async function leaseThread(chat: ChatRequest, id: string): Promise<Thread
       .where("locked", "=", 0)
       .returningAll()
       .executeTakeFirst();
-    if (thread) return thread;
+    return thread && [thread, await alongside()];
+  }
+
+  const giveUpAt = performance.now() + PATIENCE_MS;
+  for (;;) {
+    const leased = await inOneCommit(chat, attempt);
+    if (leased) return leased;
     await activeThread(chat, id);
     if (performance.now() > giveUpAt) throw refusal(chat, 409, "@chat.stillAnswering");
     await sleep(50);

@@ -135,7 +135,7 @@ export async function runTurn(
 
 /**
  * Takes an existing thread for a turn. `prepare` may still refuse the request, and returns the work to do.
- * Nothing is emitted until it has.
+ * Nothing is emitted until it has. It runs inside `inOneCommit`, so it may do nothing but query.
  */
 export async function takeTurn(
   chat: ChatRequest,
@@ -143,14 +143,9 @@ export async function takeTurn(
   emit: Emit,
   prepare: (history: Row[]) => Promise<(turn: Turn) => Promise<void>>,
 ): Promise<void> {
-  const thread = await leaseThread(chat, threadId);
-  const ready = async () => {
+  const [thread, { history, work }] = await leaseThread(chat, threadId, async () => {
     const history = await loadHistory(chat, threadId);
     return { history, work: await prepare(history) };
-  };
-  const { history, work } = await ready().catch(async (error) => {
-    await letGo(chat, thread, 0);
-    throw error;
   });
   await runTurn(chat, thread, history, emit, work);
 }

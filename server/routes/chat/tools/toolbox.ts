@@ -91,7 +91,7 @@ export function openToolbox(chat: ChatRequest, modeId: string | undefined): Tool
     toolbox.definitions.push(definition);
     toolbox.tools.set(definition.name, tool);
   }
-  for (const compiled of own) offer(define(compiled), compiled);
+  for (const compiled of own) offer(chat.definitionOf(compiled), compiled);
   for (const {
     name,
     description,
@@ -112,6 +112,16 @@ export function openToolbox(chat: ChatRequest, modeId: string | undefined): Tool
     .filter(Boolean)
     .join("\n\n");
   return toolbox;
+}
+
+/** Works out each tool's definition once. Every message needs all of them, twice. */
+export function createDefinitions(): ChatRequest["definitionOf"] {
+  const known = new WeakMap<CompiledTool, ModelTool>();
+  return (compiled) => {
+    const definition = known.get(compiled) ?? define(compiled);
+    known.set(compiled, definition);
+    return definition;
+  };
 }
 
 /** A file parameter is offered as the id of an attachment, which is all that the model has. */
