@@ -6,7 +6,7 @@ import { BUYER, openShop } from "../support/shop.ts";
 import { PARAMETERS } from "../support/stripe-api.ts";
 
 const shop = await openShop({ STRIPE_SECRET_KEY: "sk_live_fake" });
-const open = await openShop({ STRIPE_SECRET_KEY: "sk_live_fake", AUTH: "none" });
+const open = await openShop({ STRIPE_SECRET_KEY: "sk_live_fake", AUTH: "None" });
 const { stripe } = shop;
 
 /** A customer who has paid once on Stripe's page, and ticked the box. */

@@ -36,7 +36,7 @@ export const Env = z
         error: "must be like smtps://user:password@smtp.example.com",
       })
       .optional(),
-    AUTH: z.string().optional(),
+    AUTH: z.string().toLowerCase().optional(),
   })
   .refine((env) => !env.SHOP_WEBHOOK_URL || env.SHOP_WEBHOOK_SECRET, {
     path: ["SHOP_WEBHOOK_SECRET"],
