@@ -3,11 +3,13 @@ import {
   type CompiledQuery,
   type DatabaseConnection,
   type Dialect,
+  type LimitNode,
   type QueryResult,
   SqliteAdapter,
   SqliteDriver,
   SqliteIntrospector,
   SqliteQueryCompiler,
+  ValueNode,
 } from "kysely";
 import type { SqliteConnection } from "./sqlite-driver.ts";
 
@@ -95,9 +97,18 @@ export function sqliteDialect(file: SqliteFile): Dialect {
   return {
     createDriver,
     createAdapter: () => new SqliteAdapter(),
-    createQueryCompiler: () => new SqliteQueryCompiler(),
+    createQueryCompiler: () => new Compiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),
   };
+}
+
+/** SQLite plans a statement again at every run if its limit is a parameter, which can take longer than the run. */
+class Compiler extends SqliteQueryCompiler {
+  protected override visitLimit(node: LimitNode): void {
+    const count = ValueNode.is(node.limit) && node.limit.value;
+    if (Number.isSafeInteger(count)) this.append(`limit ${count}`);
+    else super.visitLimit(node);
+  }
 }
 
 /** Undefined while another process is writing. */

@@ -3,6 +3,7 @@ import { type AppContext, newId, ToolError } from "inlay-mcp";
 import { keepEdit, readEdit } from "./edits.ts";
 import { expiry } from "./expiry.ts";
 import { taskIndex } from "./migrations.ts";
+import { STATUSES } from "./rules.ts";
 import type { Counts, Db, Row, Tables } from "./tables.ts";
 import type { Edited, Replaced, Status, Task, TaskPage } from "./task.ts";
 
@@ -111,25 +112,34 @@ export async function getTask(context: AppContext, id: string): Promise<Task | u
   return row && toTask(row);
 }
 
-/** Runs one change. Taking the user's row of counts first makes their changes wait for each other. */
+/**
+ * Runs one change. Taking the user's row of counts first makes their changes wait for each other.
+ * A task that is being added is counted in that same statement.
+ */
 function change<Result>(
   context: AppContext,
   apply: (db: Db, counts: Counts) => Promise<Result>,
+  adding?: Status,
 ): Promise<Result> {
+  const [column, added] = adding ? [adding, 1] : (["todo", 0] as const);
   return context
     .db<Tables>()
     .transaction()
     .execute(async (db) => {
-      const counts = await db
+      const stored = await db
         .insertInto("task_counts")
-        .values(NONE)
+        .values({ ...NONE, [column]: added })
         .onConflict((conflict) =>
-          conflict.column("user_id").doUpdateSet((eb) => ({ todo: eb.ref("task_counts.todo") })),
+          conflict
+            .column("user_id")
+            .doUpdateSet((eb) => ({ [column]: eb(`task_counts.${column}`, "+", added) })),
         )
-        .returning(["todo", "in_progress", "done"])
+        .returning(STATUSES)
         .executeTakeFirstOrThrow();
+      const counts = { ...stored };
       const result = await apply(db, counts);
-      await db.updateTable("task_counts").set(counts).execute();
+      if (STATUSES.some((status) => counts[status] !== stored[status]))
+        await db.updateTable("task_counts").set(counts).execute();
       return result;
     });
 }
@@ -160,31 +170,36 @@ export function addTask(context: AppContext, draft: Draft & { id?: string }, key
   const request = JSON.stringify([row.title, row.description, row.due, row.status]);
   const hash = key ? createHash("sha256").update(request).digest("base64url") : null;
 
-  return change(context, async (db, counts) => {
-    const earlier =
-      key && (await db.selectFrom("tasks").selectAll().where("idempotency_key", "=", key).executeTakeFirst());
-    if (earlier) {
-      if (earlier.request_hash !== hash) {
-        throw new ToolError(
-          `That idempotencyKey was used for a different task, ${earlier.id}. Use a new key.`,
-        );
+  return change(
+    context,
+    async (db, counts) => {
+      const earlier =
+        key &&
+        (await db.selectFrom("tasks").selectAll().where("idempotency_key", "=", key).executeTakeFirst());
+      if (earlier) {
+        if (earlier.request_hash !== hash) {
+          throw new ToolError(
+            `That idempotencyKey was used for a different task, ${earlier.id}. Use a new key.`,
+          );
+        }
+        refuseDeleted(earlier);
+        counts[row.status]--;
+        return toTask(earlier);
       }
-      refuseDeleted(earlier);
-      return toTask(earlier);
-    }
-    const bookkeeping = {
-      idempotency_key: key ?? null,
-      request_hash: hash,
-      created_at: new Date().toISOString(),
-    };
-    await db
-      .insertInto("tasks")
-      .values({ ...row, ...bookkeeping })
-      .execute();
-    await indexTask(db, row);
-    counts[row.status]++;
-    return toTask(row);
-  });
+      const bookkeeping = {
+        idempotency_key: key ?? null,
+        request_hash: hash,
+        created_at: new Date().toISOString(),
+      };
+      await db
+        .insertInto("tasks")
+        .values({ ...row, ...bookkeeping })
+        .execute();
+      await indexTask(db, row);
+      return toTask(row);
+    },
+    row.status,
+  );
 }
 
 type Changes = Partial<Omit<Row, "id">>;

@@ -33,6 +33,8 @@ const quoted = (names: (string | undefined)[]) =>
  */
 export function checkFragment(node: RawNode, bound: string[]): void {
   const text = textOf(node);
+  // Kysely's own, in every ordered query.
+  if (text === "asc" || text === "desc") return;
   const tokens = (text.match(TOKENS) ?? []).filter((token) => !/^(--.*\n|\/\*[\s\S]*\*\/)$/.test(token));
   const fault = (why: string) =>
     cannotFilter(`the sql fragment "${text.trim().slice(0, 80)}", which ${why},`);

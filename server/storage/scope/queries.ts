@@ -47,11 +47,13 @@ const RAISE: Record<Dialect, [string, string]> = {
 };
 
 /**
- * The statement as it must be to see and change one user's rows alone. It fails closed: what it does not understand
- * is an error, and so, in the database, is a table with no `user_id` column.
+ * Makes a function that gives a statement as it must be to see and change one user's rows alone. It fails closed:
+ * what it does not understand is an error, and so, in the database, is a table with no `user_id` column.
  */
-export function narrow<Query extends QueryNode>(query: Query, userId: string, dialect: Dialect): Query {
-  return new Narrower(userId, dialect).transformNode(query);
+export function createNarrowing(dialect: Dialect) {
+  // One serves every query, since Kysely takes longer to make a transformer than to use it.
+  const narrower = new Narrower(dialect);
+  return <Query extends QueryNode>(query: Query, userId: string) => narrower.narrow(query, userId);
 }
 
 type Statement = { with?: WithNode; joins?: readonly JoinNode[]; endModifiers?: readonly OperationNode[] };
@@ -59,12 +61,18 @@ type Statement = { with?: WithNode; joins?: readonly JoinNode[]; endModifiers?: 
 class Narrower extends OperationNodeTransformer {
   /** Names that a WITH clause has bound so far. They are not tables, and their bodies are narrowed. */
   private bound: string[] = [];
+  private userId = "";
 
-  constructor(
-    private readonly userId: string,
-    private readonly dialect: Dialect,
-  ) {
+  constructor(private readonly dialect: Dialect) {
     super();
+  }
+
+  narrow<Query extends QueryNode>(query: Query, userId: string): Query {
+    this.userId = userId;
+    // A refused statement leaves these half-way.
+    this.bound = [];
+    this.nodeStack.length = 0;
+    return this.transformNode(query);
   }
 
   protected override transformWith(node: WithNode): WithNode {

@@ -219,3 +219,12 @@ test.runIf(server.context.dialect === "postgres")("a write inside a WITH clause 
   expect(gone).toEqual([{ id: "1" }]);
   expect(await theirs()).toEqual(THEIRS);
 });
+
+test("a name from a refused query's WITH clause opens no table to the next query", async () => {
+  const refused = db
+    .with("things", (qc) => qc.selectFrom("labels").select("value"))
+    .selectFrom("things")
+    .select(sql`(select value from labels)`.as("value"));
+  await expect(refused.execute()).rejects.toThrow("names the table labels");
+  expect(await db.selectFrom("things").select("value").execute()).toEqual([{ value: "mine" }]);
+});

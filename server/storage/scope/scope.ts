@@ -6,7 +6,7 @@ import {
   type RootOperationNode,
 } from "kysely";
 import { cannotFilter } from "./fragments.ts";
-import { KEY_TAKEN, narrow } from "./queries.ts";
+import { createNarrowing, KEY_TAKEN } from "./queries.ts";
 
 /** What holds `db()` to one user's rows. It runs nothing that it has not itself narrowed. */
 export interface Scope {
@@ -18,13 +18,13 @@ export interface Scope {
 }
 
 export function createScopes(adapter: DialectAdapter): (userId: string) => Scope {
-  const dialect = adapter instanceof PostgresAdapter ? "postgres" : "sqlite";
+  const narrow = createNarrowing(adapter instanceof PostgresAdapter ? "postgres" : "sqlite");
   const narrowedTo = new WeakMap<CompiledQuery, string>();
   return (userId) => ({
     compile(node, compile) {
       // Kysely compiles its savepoints here too, and runs them by another way.
       if (!QueryNode.is(node)) return compile(node);
-      const query = compile(narrow(node, userId, dialect));
+      const query = compile(narrow(node, userId));
       narrowedTo.set(query, userId);
       return query;
     },
