@@ -7,11 +7,12 @@ import { handleAuthErrors } from "./auth/errors.ts";
 import { type Config, loadConfig } from "./base/config.ts";
 import { exitWith } from "./base/errors.ts";
 import { PROJECT_ROOT, startedDirectly } from "./base/paths.ts";
-import { corkWrites, createGathering } from "./http/batching.ts";
+import { corkWrites, gatherRequests } from "./http/batching.ts";
 import { trustedProxies } from "./http/client-address.ts";
 import { defaultPaths } from "./http/default-paths.ts";
-import { handleErrors, jsonBody, sendError } from "./http/errors.ts";
+import { handleErrors, sendError } from "./http/errors.ts";
 import { checkHost, checkOrigin } from "./http/guard.ts";
+import { jsonBody } from "./http/json-body.ts";
 import { lazyRoutes } from "./http/lazy-routes.ts";
 import { appRoutes } from "./routes/app-routes.ts";
 import { mountChat } from "./routes/chat/api/mount.ts";
@@ -53,7 +54,6 @@ function createMcpServer(service: McpService, jsonSchemaValidator: AjvJsonSchema
 /** `/mcp`: one endpoint for both protocol eras. */
 function createMcpEndpoint(runtime: Runtime, service: McpService, auth: Auth) {
   const admit = createAdmission(runtime, auth);
-  const gather = createGathering();
   const sessions = createSessionMap<StreamableHTTPServerTransport>();
   const modern = createModernHandler(service, runtime.log);
   // Shared, since each Server would otherwise set up an Ajv of its own.
@@ -105,7 +105,6 @@ function createMcpEndpoint(runtime: Runtime, service: McpService, auth: Auth) {
 
   return {
     async handle(req: Request, res: Response) {
-      await gather();
       corkWrites(res);
       repairMessage(req.body);
       const caller = await admit(req, res);
@@ -137,7 +136,14 @@ export function createRoutes(runtime: Runtime, widgets: WidgetPages) {
 
   const router = express().disable("x-powered-by").set("trust proxy", trustedProxies(config));
   if (!config.guest) router.use(defaultPaths);
-  router.all("/mcp", ownHost, checkOrigin(config, auth.mode !== "none"), jsonBody, mcp.handle);
+  router.all(
+    "/mcp",
+    ownHost,
+    checkOrigin(config, auth.mode !== "none"),
+    gatherRequests(),
+    jsonBody,
+    mcp.handle,
+  );
 
   // Each widget in a browser, with its mock data.
   if (config.routes.preview) {

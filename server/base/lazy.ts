@@ -9,3 +9,12 @@ export function lazy<Value>(load: () => Promise<Value>): () => Promise<Value> {
     return loaded;
   };
 }
+
+/** The same for a value that takes no waiting. */
+export function once<Value extends object>(make: () => Value): () => Value {
+  let made: Value | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}

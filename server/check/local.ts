@@ -43,12 +43,13 @@ export async function localTarget(home: string, env: Env): Promise<Target> {
     const routes = createRoutes({ ...runtime, catalog: { ...runtime.catalog, apps } }, widgets);
     cleanUps.splice(1, 0, routes.close);
     app.use(routes.router);
+    const mocks = [...widgets.values()].map(async ({ uri, scenarios }) =>
+      [...(await scenarios())].map(([name, { tool, input, result }]) => ({ uri, name, tool, input, result })),
+    );
     return {
       url: new URL(`http://127.0.0.1:${port}/mcp`),
       configured: { apps: apps.map(({ name }) => name), publicUrl: config.publicUrl },
-      mocks: [...widgets.values()].flatMap(({ uri, scenarios }) =>
-        [...scenarios].map(([name, { tool, input, result }]) => ({ uri, name, tool, input, result })),
-      ),
+      mocks: (await Promise.all(mocks)).flat(),
       // The database is a stand-in, but the keys in .env are real, and a call may cost money.
       mayCall: ({ annotations }) => !annotations.openWorldHint,
       close,

@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import { type Config, loadConfig } from "../base/config.ts";
 import type { Env } from "../base/env-file.ts";
 import { SetupError } from "../base/errors.ts";
@@ -35,7 +34,9 @@ export async function run(args: string[], home: string): Promise<void> {
 function openPreview({ localUrl, env }: Config): void {
   const url = `${localUrl}/preview`;
   const opener = env.BROWSER ?? { darwin: "open", win32: "explorer" }[String(process.platform)] ?? "xdg-open";
-  spawn(opener, [url], { stdio: "ignore", detached: true })
+  process
+    .getBuiltinModule("node:child_process")
+    .spawn(opener, [url], { stdio: "ignore", detached: true })
     .on("error", () => console.log(`Could not start a browser. Open ${url} yourself.`))
     .unref();
 }

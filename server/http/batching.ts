@@ -1,20 +1,19 @@
-import type { Response } from "express";
+import type { RequestHandler, Response } from "express";
 
 /**
- * Returns a function that waits for the end of this turn of the event loop. Requests that arrived together then go
- * through each step of the SDKs together, which keeps that code in the processor's caches. A lone request waits for
- * nothing.
+ * Holds each request until the end of this turn of the event loop. Those that arrived together then go through each
+ * step of the SDKs together, which keeps that code in the processor's caches. A lone request waits for nothing.
  */
-export function createGathering(): () => Promise<void> {
+export function gatherRequests(): RequestHandler {
   let gathering: Promise<void> | undefined;
-  return () => {
+  return (_req, _res, next) => {
     gathering ??= new Promise((resolve) =>
       setImmediate(() => {
         gathering = undefined;
         resolve();
       }),
     );
-    return gathering;
+    void gathering.then(next);
   };
 }
 

@@ -1,11 +1,7 @@
 import { randomUUID } from "node:crypto";
-import express, { type ErrorRequestHandler, type Response } from "express";
+import type { ErrorRequestHandler, Response } from "express";
 import type { Logger } from "../base/log.ts";
 import { outageMessage } from "../storage/database.ts";
-
-const MAX_BODY_BYTES = 1024 * 1024;
-
-export const jsonBody = express.json({ limit: MAX_BODY_BYTES });
 
 /** Answers in JSON-RPC's error shape, which MCP clients show to their users and anyone else can read. */
 export function sendError(

@@ -7,13 +7,14 @@ const MAX_DEPTH = 32;
 
 /** Repairs and validates a call's arguments. The error it throws is written for a model to act on. */
 export function parseArguments(compiled: CompiledTool, given: Record<string, unknown>, from = "model") {
-  const { tool, input, inputSchema, fileParams, nullMeansAbsent } = compiled;
+  const { tool, input } = compiled;
   const invalid = (reason: string) =>
     new ToolError(`Invalid arguments for ${tool.name}: ${reason}. Correct them and call it again.`);
 
   const fault = storageFault(given);
   if (fault) throw invalid(fault);
   const fromModel = from === "model" && (tool.visibility ?? "model") === "model";
+  const nullMeansAbsent = Object.values(given).includes(null) ? compiled.nullMeansAbsent : [];
   const { value, parsed } = parseRepaired(input, given, { nullMeansAbsent, fromModel });
   // JSON that came as text could not be looked into before.
   const hidden = value !== given && storageFault(value);
@@ -21,10 +22,10 @@ export function parseArguments(compiled: CompiledTool, given: Record<string, unk
   if (parsed.success) return parsed.data;
 
   const { issues } = parsed.error;
-  const file = fileParams.find((name) => issues.some(({ path }) => path[0] === name));
+  const file = compiled.fileParams.find((name) => issues.some(({ path }) => path[0] === name));
   if (file) throw new ToolError(`The file for "${file}" did not arrive. Ask the user to attach it again.`);
   const unknown = issues.some(({ code, path }) => code === "unrecognized_keys" && !path.length);
-  const known = Object.keys(inputSchema.properties ?? {}).join(", ") || "no arguments";
+  const known = Object.keys(compiled.inputSchema.properties ?? {}).join(", ") || "no arguments";
   throw invalid(describeIssues(parsed.error) + (unknown ? ` (it takes ${known})` : ""));
 }
 

@@ -1,14 +1,14 @@
 import { messageOf, SetupError } from "../base/errors.ts";
-import { describeIssues } from "../base/issues.ts";
+import { lazy, once } from "../base/lazy.ts";
 import type { App } from "../kit/app.ts";
 import type { Prompt } from "../kit/prompt.ts";
 import type { Resource } from "../kit/resource.ts";
 import type { Source } from "../kit/source.ts";
-import type { Sample, Scenario, Widget } from "../kit/widget.ts";
+import type { Widget } from "../kit/widget.ts";
 import { cardWidget } from "./card-widget.ts";
 import { type CompiledTool, compileTool } from "./compile-tool.ts";
 import { definitionFault } from "./definitions.ts";
-import { failure, shapeReply, type ToolResult } from "./result.ts";
+import { completed, type MockCall, mockCalls } from "./mock-calls.ts";
 import { searchApp } from "./search-tools.ts";
 
 export interface LoadedApp {
@@ -19,18 +19,12 @@ export interface LoadedApp {
   checked?: boolean;
 }
 
-export interface MockCall {
-  tool: string;
-  input: Record<string, unknown>;
-  result: ToolResult;
-  sample: Sample | undefined;
-}
-
 export interface CatalogWidget extends LoadedApp {
   widget: Widget;
   /** The tools that show it. */
   tools: CompiledTool[];
-  scenarios: Map<string, MockCall>;
+  /** Its mock data by name. */
+  scenarios(): Promise<Map<string, MockCall>>;
 }
 
 /** Everything that the enabled apps offer, checked and indexed by name. */
@@ -41,6 +35,8 @@ export interface Catalog {
   sources: Source[];
   prompts: Map<string, Prompt>;
   resources: Resource[];
+  /** Every scope that some tool, prompt or resource needs. */
+  scopes: readonly string[];
 }
 
 export function buildCatalog(loaded: LoadedApp[]): Catalog {
@@ -51,6 +47,7 @@ export function buildCatalog(loaded: LoadedApp[]): Catalog {
     sources: [],
     prompts: new Map(),
     resources: [],
+    scopes: [],
   };
   const owners = new Map<string, string>([['app "inlay"', "Inlay itself"]]);
   for (const source of loaded) {
@@ -67,6 +64,10 @@ export function buildCatalog(loaded: LoadedApp[]): Catalog {
   }
   addSearchTools(catalog, owners);
   for (const source of loaded) checkModes(catalog, source);
+  const { tools, prompts, resources } = catalog;
+  const guarded = [...[...tools.values()].map(({ tool }) => tool), ...prompts.values(), ...resources];
+  // Frozen, since every call by the owner is given this one list.
+  catalog.scopes = Object.freeze([...new Set(guarded.flatMap(({ scopes }) => scopes ?? []))]);
   return catalog;
 }
 
@@ -97,8 +98,6 @@ function addSearchTools(catalog: Catalog, owners: Map<string, string>) {
 }
 
 function addApp(catalog: Catalog, { app, file, checked }: LoadedApp, claim: (name: string) => void) {
-  // Copying runs the getters, so that a fault in one stops the start.
-  const settled = <Value extends object>(value: Value) => (checked ? value : { ...value });
   const fault = !checked && definitionFault(app);
   if (fault) throw new Error(fault);
   claim(`app "${app.name}"`);
@@ -125,7 +124,8 @@ function addApp(catalog: Catalog, { app, file, checked }: LoadedApp, claim: (nam
       throw new Error(`tool "${tool.name}" shows widget "${tool.widget}". Add that to the app's widgets`);
     }
     try {
-      return settled(compileTool(app, tool));
+      // Copying runs the getters, so that a fault in one stops the start.
+      return checked ? compileTool(app, tool) : { ...compileTool(app, tool) };
     } catch (error) {
       throw new Error(`tool "${tool.name}": ${messageOf(error)}. Use only types that JSON can hold`);
     }
@@ -137,29 +137,9 @@ function addApp(catalog: Catalog, { app, file, checked }: LoadedApp, claim: (nam
     const shownBy = tools.filter(({ tool }) => tool.widget === widget.id);
     if (!shownBy.length)
       throw new Error(`no tool shows widget "${widget.id}". Give one widget: "${widget.id}"`);
-    const scenarios = Object.entries(widget.scenarios).map(([name, scenario]): [string, MockCall] => {
-      try {
-        return [name, settled(mockCall(app, shownBy, scenario))];
-      } catch (error) {
-        throw new Error(`scenario "${name}" of widget "${widget.id}" ${messageOf(error)}`);
-      }
-    });
-    catalog.widgets.set(widget.id, { app, file, widget, tools: shownBy, scenarios: new Map(scenarios) });
+    const calls = once(() => mockCalls(app, widget, shownBy));
+    if (!checked) calls();
+    const scenarios = lazy(() => completed(calls()));
+    catalog.widgets.set(widget.id, { app, file, widget, tools: shownBy, scenarios });
   }
-}
-
-/** Holds mock data to the tool's schemas, so that the preview cannot show what the tool could not return. */
-function mockCall(app: App, shownBy: CompiledTool[], scenario: Scenario): MockCall {
-  const compiled = scenario.tool ? shownBy.find(({ tool }) => tool.name === scenario.tool) : shownBy[0];
-  if (!compiled) throw new Error(`names tool "${scenario.tool}", which does not show that widget`);
-  const { tool } = compiled;
-  const call = { tool: tool.name, input: scenario.input ?? {}, sample: scenario.sample ?? app.sample };
-  return {
-    ...call,
-    get result() {
-      const badInput = scenario.input && compiled.input.safeParse(scenario.input).error;
-      if (badInput) throw new Error(`does not match the input of ${tool.name}: ${describeIssues(badInput)}`);
-      return "error" in scenario ? failure(scenario.error) : shapeReply(tool, scenario);
-    },
-  };
 }

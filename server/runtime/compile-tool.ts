@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { once } from "../base/lazy.ts";
 import type { App } from "../kit/app.ts";
 import type { Tool } from "../kit/tool.ts";
 import { cardWidgetId } from "./card-widget.ts";
@@ -11,7 +12,7 @@ export interface ObjectSchema {
   [keyword: string]: unknown;
 }
 
-/** A tool with everything that can be worked out once. */
+/** A tool with everything that can be worked out once. Each part waits for its first use, to keep the start short. */
 export interface CompiledTool {
   app: App;
   /** Where it shows a card, its `widget` is the one that draws cards. */
@@ -29,35 +30,45 @@ export interface CompiledTool {
 }
 
 export function compileTool(app: App, tool: Tool): CompiledTool {
-  const input = tool.input.def.catchall ? tool.input : tool.input.strict();
-  const inputSchema = jsonSchema(input, "input");
-  let outputSchema: ObjectSchema | undefined;
-  let listed: ReturnType<CompiledTool["listed"]> | undefined;
-  const properties = Object.entries(inputSchema.properties ?? {});
+  const input = once(() => (tool.input.def.catchall ? tool.input : tool.input.strict()));
+  const inputSchema = once(() => jsonSchema(input(), "input"));
+  const outputSchema = once(() => jsonSchema(tool.output, "output"));
+  const argumentsThat = (test: (schema: object, name: string) => boolean) =>
+    once(() =>
+      Object.entries(inputSchema().properties ?? {}).flatMap(([name, schema]) =>
+        test(schema, name) ? name : [],
+      ),
+    );
+  const fileParams = argumentsThat(isFile);
+  const nullMeansAbsent = argumentsThat(
+    (schema, name) => !inputSchema().required?.includes(name) && !allowsNull(schema),
+  );
   return {
     app,
     tool: tool.card ? { ...tool, widget: cardWidgetId(app, tool) } : tool,
-    input,
-    inputSchema,
+    get input() {
+      return input();
+    },
+    get inputSchema() {
+      return inputSchema();
+    },
     get outputSchema() {
-      outputSchema ??= jsonSchema(tool.output, "output");
-      return outputSchema;
+      return outputSchema();
     },
-    listed() {
-      listed ??= {
-        inputSchema: namesDialect(tool.input)
-          ? { ...inputSchema, ...tool.input.meta() }
-          : portableSchema(inputSchema),
-        outputSchema: namesDialect(tool.output)
-          ? this.outputSchema
-          : portableSchema(this.outputSchema, { brief: true }),
-      };
-      return listed;
+    listed: once(() => ({
+      inputSchema: namesDialect(tool.input)
+        ? { ...inputSchema(), ...tool.input.meta() }
+        : portableSchema(inputSchema()),
+      outputSchema: namesDialect(tool.output)
+        ? outputSchema()
+        : portableSchema(outputSchema(), { brief: true }),
+    })),
+    get fileParams() {
+      return fileParams();
     },
-    fileParams: properties.filter(([, schema]) => isFile(schema)).map(([name]) => name),
-    nullMeansAbsent: properties
-      .filter(([name, schema]) => !inputSchema.required?.includes(name) && !allowsNull(schema))
-      .map(([name]) => name),
+    get nullMeansAbsent() {
+      return nullMeansAbsent();
+    },
   };
 }
 

@@ -22,12 +22,6 @@ export function credentialsOf(user: User | undefined): Credentials | undefined {
   return user && Reflect.get(user, CREDENTIALS);
 }
 
-/** Every scope that some tool, prompt or resource needs. */
-export function toolScopes({ tools, prompts, resources }: Catalog): string[] {
-  const guarded = [...[...tools.values()].map(({ tool }) => tool), ...prompts.values(), ...resources];
-  return [...new Set(guarded.flatMap(({ scopes }) => scopes ?? []))];
-}
-
 /** An owner with no credentials came by password or from this machine, and lacks none. Anyone else lacks all. */
 export function missingScopes({ scopes = [] }: Pick<Tool, "scopes">, user: User): string[] {
   const credentials = credentialsOf(user);
@@ -43,9 +37,7 @@ async function noToken(): Promise<never> {
 export function callerAuth(catalog: Catalog, user: User | undefined): CallerAuth {
   const credentials = credentialsOf(user);
   return {
-    get scopes() {
-      return credentials?.scopes ?? (user?.isOwner ? toolScopes(catalog) : []);
-    },
+    scopes: credentials?.scopes ?? (user?.isOwner ? catalog.scopes : []),
     claims: credentials?.claims ?? {},
     token: credentials?.token ?? noToken,
   };

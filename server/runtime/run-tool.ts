@@ -123,14 +123,15 @@ async function execute(runtime: Runtime, compiled: CompiledTool, call: ToolCall,
     if (tool.effect === "write" || bytes > SMALL_CALL_BYTES) await runtime.quota.reserve(call.user.id, bytes);
   }
   call.signal?.throwIfAborted();
-  const reply = await tool.run(input, {
-    ...appContext(runtime, call.user, runtime.log.child({ requestId })),
+  // Assigned, since V8 is slow to add properties after a spread.
+  const context = Object.assign(appContext(runtime, call.user, runtime.log.child({ requestId })), {
     hints: call.hints ?? {},
     signal: call.signal ?? new AbortController().signal,
-    progress: (update) => call.onProgress?.(update),
+    progress: (update: Progress) => call.onProgress?.(update),
     ask: createAsk(call.asking),
     chat: call.chat,
   });
+  const reply = await tool.run(input, context);
   if (call.user && tool.effect !== "read") {
     runtime.database.changes.publish({ user: call.user.id, app: compiled.app.name });
   }

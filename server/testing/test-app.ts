@@ -8,7 +8,7 @@ import { ToolError } from "../kit/tool.ts";
 import { describeTool } from "../routes/mcp/descriptors.ts";
 import { createService } from "../routes/mcp/service.ts";
 import { createUploads } from "../routes/preview/uploads.ts";
-import { toolScopes, withCredentials } from "../runtime/credentials.ts";
+import { withCredentials } from "../runtime/credentials.ts";
 import type { Asking } from "../runtime/questions.ts";
 import { runTool, type ToolCall } from "../runtime/run-tool.ts";
 import { appContext } from "../runtime/runtime.ts";
@@ -86,7 +86,7 @@ export async function testApp<Tested extends App>(
       const pages = await building;
       const page = pages.find(({ widget }) => widget.id === widgetId);
       if (!page) throw new Error(`App "${app.name}" has no widget "${widgetId}".`);
-      const mock = scenario === undefined ? undefined : page.scenarios.get(scenario);
+      const mock = scenario === undefined ? undefined : (await page.scenarios()).get(scenario);
       if (scenario && !mock) throw new Error(`Widget "${widgetId}" has no scenario "${scenario}".`);
       await mock?.sample?.(appContext(runtime, user ?? OWNER));
 
@@ -118,7 +118,7 @@ export async function testApp<Tested extends App>(
     as(id, auth) {
       if (id === null) return actor(undefined);
       const user = { id, isOwner: id === OWNER.id };
-      const scopes = toolScopes(runtime.catalog);
+      const { scopes } = runtime.catalog;
       return actor(auth || scopes.length ? withCredentials(user, { scopes, claims: {}, ...auth }) : user);
     },
     async close() {

@@ -5,15 +5,14 @@ import type { WidgetConfig } from "../browser/bridge/config.ts";
 import type { CardWidgetConfig } from "../browser/cards/widget-config.ts";
 import { CARD_KEY } from "../kit/cards/tree.ts";
 import { CARD_ENTRIES } from "../runtime/card-widget.ts";
-import type { CatalogWidget, MockCall } from "../runtime/catalog.ts";
-import { withLooks } from "../runtime/result.ts";
+import type { CatalogWidget } from "../runtime/catalog.ts";
 import { loadBundle } from "./bundle.ts";
 import { inlineDocument } from "./document.ts";
 import { translated } from "./translate.ts";
 
 /** What the widget that draws cards needs beyond any other. */
 export async function cardPageParts(
-  { widget, tools, scenarios }: CatalogWidget,
+  { widget, tools }: CatalogWidget,
   usual: WidgetConfig,
   language: Language,
 ) {
@@ -33,11 +32,5 @@ export async function cardPageParts(
       gives: Object.keys(outputSchema.properties ?? {}),
     })),
   };
-  const completed = [...scenarios].map(
-    async ([name, call]): Promise<[string, MockCall]> => [
-      name,
-      { ...call, result: await withLooks(call.result) },
-    ],
-  );
-  return { config, charts, scenarios: new Map(await Promise.all(completed)) };
+  return { config, charts };
 }

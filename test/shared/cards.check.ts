@@ -33,12 +33,13 @@ const values = valueSchemas();
 const components = [...displaySchemas(values), ...controlSchemas(values)];
 
 const catalog = buildCatalog(await Promise.all(Object.keys(BUILT_IN_APPS).map(loadBuiltIn)));
-const cardsOf = (id) =>
-  [...catalog.widgets.get(id).scenarios.values()].flatMap(({ result }) => cardOf(result) ?? []);
+const cardsOf = async (id) =>
+  [...(await catalog.widgets.get(id).scenarios()).values()].flatMap(({ result }) => cardOf(result) ?? []);
 
-test("the built-in cards are valid, and the gallery's use every component", () => {
-  expect([...cardsOf("tasks-card"), ...cardsOf("gallery-card")].flatMap((each) => faults(each))).toEqual([]);
-  expect(typesIn(cardsOf("gallery-card"))).toEqual(TYPES);
+test("the built-in cards are valid, and the gallery's use every component", async () => {
+  const gallery = await cardsOf("gallery-card");
+  expect([...(await cardsOf("tasks-card")), ...gallery].flatMap((each) => faults(each))).toEqual([]);
+  expect(typesIn(gallery)).toEqual(TYPES);
   expect(faults(card([card.text("a", { colour: "red" })]))).not.toEqual([]);
 });
 

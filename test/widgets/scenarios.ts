@@ -27,8 +27,8 @@ function layout(root) {
 
 /** Declares a test for each scenario of each built-in widget whose position `isChosen`. */
 export function testScenarios(server, isChosen) {
-  const showings = widgets.flatMap(({ widget, scenarios }) =>
-    [...scenarios.keys()]
+  const showings = widgets.flatMap(({ widget }) =>
+    Object.keys(widget.scenarios)
       .map((scenario, index) => [widget.id, scenario, SURROUNDINGS[index % 2]])
       .filter((_, index) => isChosen(index)),
   );

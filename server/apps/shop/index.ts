@@ -66,7 +66,9 @@ export default defineApp({
       entry: new URL("./widgets/shopping-cart.ts", import.meta.url),
       displayModes: ["fullscreen"],
       csp,
-      scenarios: scenarios.cart,
+      get scenarios() {
+        return scenarios.cart();
+      },
     }),
     defineWidget({
       id: "checkout",
@@ -75,7 +77,9 @@ export default defineApp({
       entry: new URL("./widgets/checkout.ts", import.meta.url),
       displayModes: ["fullscreen"],
       csp,
-      scenarios: scenarios.checkout,
+      get scenarios() {
+        return scenarios.checkout();
+      },
     }),
     defineWidget({
       id: "shop-orders",
@@ -83,7 +87,9 @@ export default defineApp({
       description: "The shop's orders, for its owner to fulfil, cancel, refund and export.",
       entry: new URL("./widgets/shop-orders.ts", import.meta.url),
       displayModes: ["fullscreen"],
-      scenarios: scenarios.orders,
+      get scenarios() {
+        return scenarios.orders();
+      },
     }),
     productsWidget,
     defineWidget({

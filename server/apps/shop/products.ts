@@ -36,7 +36,9 @@ export const catalogWidgets = [
     entry: new URL("./widgets/catalog.ts", import.meta.url),
     displayModes: ["fullscreen"],
     csp: imageCsp,
-    scenarios: catalogScenarios,
+    get scenarios() {
+      return catalogScenarios();
+    },
   }),
   defineWidget({
     id: "catalog-import",

@@ -168,20 +168,21 @@ const payments = {
   sheet: false,
 };
 
+/** Those that take working out are functions, which a start need not call. */
 export const scenarios = {
-  cart: {
+  cart: () => ({
     typical: cart(LINES),
     empty: cart([]),
     error: ERROR,
     long: cart(STOCKED.slice(0, 9).map(({ line }) => line)),
-  },
-  checkout: {
+  }),
+  checkout: () => ({
     payment: checkout(checkoutOf(BUYER)),
     address: checkout(checkoutOf()),
     receipt: checkout(orderOf(0)),
     error: { error: "Cannot check out. Round Teapot is out of stock." },
-  },
-  orders: {
+  }),
+  orders: () => ({
     typical: orders(
       orderOf(0),
       orderOf(1, { paid: false, charge: undefined }),
@@ -190,6 +191,6 @@ export const scenarios = {
     ),
     empty: orders(),
     error: ERROR,
-  },
+  }),
   settings: { typical: { data: { settings: SETTINGS, currency: "USD", payments } }, error: ERROR },
 };

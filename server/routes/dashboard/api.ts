@@ -2,8 +2,9 @@ import express, { type Request, type RequestHandler, type Response } from "expre
 import * as z from "zod";
 import type { Auth } from "../../auth/auth.ts";
 import { describeIssues } from "../../base/issues.ts";
-import { jsonBody, sendError } from "../../http/errors.ts";
+import { sendError } from "../../http/errors.ts";
 import { openEventStream } from "../../http/event-stream.ts";
+import { jsonBody } from "../../http/json-body.ts";
 import { createRateLimiter, tooManyRequests } from "../../http/rate-limit.ts";
 import { streamCall } from "../../http/stream-call.ts";
 import type { User } from "../../kit/context.ts";

@@ -2,8 +2,9 @@ import express, { type Request, type RequestHandler } from "express";
 import * as z from "zod";
 import { authMode } from "../../auth/mode.ts";
 import { describeIssues } from "../../base/issues.ts";
-import { jsonBody, sendError } from "../../http/errors.ts";
+import { sendError } from "../../http/errors.ts";
 import { isCrossSite, isLocalRequest } from "../../http/guard.ts";
+import { jsonBody } from "../../http/json-body.ts";
 import { streamCall } from "../../http/stream-call.ts";
 import { OWNER } from "../../kit/context.ts";
 import { readHints } from "../../runtime/hints.ts";
@@ -49,7 +50,7 @@ export function createCalls(real: Runtime) {
     const { widget: id, scenario, sandbox, locale, ...call } = parsed.data;
     const widget = runtime.catalog.widgets.get(id);
     if (!widget) return sendError(res, 404, `There is no widget "${id}". Reload the preview.`);
-    const mock = widget.scenarios.get(scenario);
+    const mock = (await widget.scenarios()).get(scenario);
     const own = scenario === "live" && !mock && liveTarget(runtime, req) === "own";
     const target = own
       ? runtime

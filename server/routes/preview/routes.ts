@@ -46,7 +46,7 @@ export function createPreview(runtime: Runtime, pages: WidgetPages, service: Mcp
 
   const listWidgets: RequestHandler = (_req, res) => sendList(res, "Inlay preview", list());
 
-  const showWithMockData: RequestHandler<{ id: string }> = (req, res) => {
+  const showWithMockData: RequestHandler<{ id: string }> = async (req, res) => {
     const { id } = req.params;
     const page = pages.get(id);
     if (!page)
@@ -64,7 +64,7 @@ export function createPreview(runtime: Runtime, pages: WidgetPages, service: Mcp
       id,
       title: page.widget.title,
       widgets: [...pages.values()].map(({ widget }) => ({ id: widget.id, title: widget.title })),
-      scenarios: Object.fromEntries(page.scenarios),
+      scenarios: Object.fromEntries(await page.scenarios()),
       tools: tools.map((entry) => ({
         ...describeTool(entry, pages.get(entry.tool.widget ?? "")?.uri),
         inputSchema: entry.inputSchema,

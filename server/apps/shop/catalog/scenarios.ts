@@ -43,7 +43,7 @@ const LONG: ProductDraft[] = [
   { key: "scripts", title: "إبريق شاي 茶壶", variants: [{ price: 9990 }] },
 ];
 
-export const catalogScenarios = {
+export const catalogScenarios = () => ({
   typical: page(SAMPLE_PRODUCTS),
   ...Object.fromEntries(
     SAMPLE_PRODUCTS.filter(({ options }) => options?.length === 2).map((product) => [
@@ -54,4 +54,4 @@ export const catalogScenarios = {
   empty: page([]),
   error: { error: "The database is not reachable. Try again in a moment." },
   long: page(LONG, "KWD"),
-};
+});

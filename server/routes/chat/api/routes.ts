@@ -4,9 +4,10 @@ import express, { type ErrorRequestHandler, type Request, type RequestHandler, t
 import * as z from "zod";
 import type { Auth } from "../../../auth/auth.ts";
 import type { RequestMetadata, Session } from "../../../browser/chat/protocol.ts";
-import { jsonBody, requestIdOf, sendError } from "../../../http/errors.ts";
+import { requestIdOf, sendError } from "../../../http/errors.ts";
 import { openEventStream } from "../../../http/event-stream.ts";
 import { HttpError, parseBody } from "../../../http/http-error.ts";
+import { jsonBody } from "../../../http/json-body.ts";
 import { sourcesFor } from "../../../kit/source.ts";
 import type { Runtime } from "../../../runtime/runtime.ts";
 import type { WidgetPages } from "../../../widgets/page.ts";
