@@ -42,13 +42,15 @@ function fold(text: string): string {
 /** PostgreSQL would read "1e5" as a number, and split "12e3x". */
 export const asTerm = (word: string) => (/^\d/.test(word) ? `n0${word}` : word);
 
+const termOf = (plain: string) => (/^[a-z]+$/.test(plain) ? stemmer(plain) : asTerm(plain));
+
 /** The words of a text, in order. Scripts that have no spaces give each overlapping pair, then their last character. */
 export function* words(text: string): Generator<Word> {
   for (const { 0: run, 1: unspaced, index: start } of text.matchAll(RUNS)) {
     const folded = fold(run);
     if (!unspaced) {
       const plain = folded.length > MAX_WORD_LENGTH ? [...folded].slice(0, MAX_WORD_LENGTH).join("") : folded;
-      const term = /^[a-z]+$/.test(plain) ? stemmer(plain) : asTerm(plain);
+      const term = termOf(plain);
       if (term) yield { term, plain, start, end: start + run.length };
       continue;
     }
@@ -62,6 +64,13 @@ export function* words(text: string): Generator<Word> {
   }
 }
 
+/** The terms of `words`. ASCII needs no folding, and is split several times faster. */
+function termsOf(text: string): string[] {
+  if (/[^\0-\x7f]/.test(text)) return Array.from(words(text), ({ term }) => term);
+  const runs = text.toLowerCase().match(/[a-z\d]+/g) ?? [];
+  return runs.map((run) => termOf(run.slice(0, MAX_WORD_LENGTH)));
+}
+
 /** A word's weight has long stopped growing here, and PostgreSQL keeps no more positions of it. */
 const MAX_REPEATS = 255;
 /** PostgreSQL holds at most 1 MB of terms and positions in a row. */
@@ -71,7 +80,7 @@ export function indexText(text: string): string {
   const seen = new Map<string, number>();
   const terms: string[] = [];
   let bytes = 0;
-  for (const { term } of words(text)) {
+  for (const term of termsOf(text)) {
     const count = seen.get(term) ?? 0;
     if (count === MAX_REPEATS) continue;
     bytes += count ? 2 : Buffer.byteLength(term) + 5;

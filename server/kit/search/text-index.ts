@@ -69,10 +69,11 @@ export function textIndex(name: string): TextIndex {
     async put(db, documents, user) {
       for (let at = 0; at < documents.length; at += BATCH) {
         const rows = documents.slice(at, at + BATCH).map(({ id, title, body }) => ({
-          ...(user !== undefined && { user_id: user }),
           id,
           title: indexText(title),
           body: indexText(body),
+          // Last: V8 gives each object that starts with a spread a hidden class of its own, which is slow to collect.
+          ...(user !== undefined && { user_id: user }),
         }));
         await own(db)
           .insertInto(name)
