@@ -8,10 +8,18 @@ import { openRuntime } from "../startup/open.ts";
 import { readArguments } from "./arguments.ts";
 import { describeCommands } from "./help.ts";
 
+/** V8 lets garbage grow to several times what a process holds, and a command shares its machine with the server. */
+function keepHeapSmall() {
+  setFlagsFromString("--heap-growing-percent=20");
+  // It mistakes a batch for long-lived data, and would put every later one where only a full collection finds it.
+  setFlagsFromString("--no-allocation-site-pretenuring");
+  // A version that lacks a flag prints an error. This one is known to be there up to Node 24.
+  if (Number.parseInt(process.versions.node, 10) <= 24) setFlagsFromString("--semi-space-growth-factor=1");
+}
+
 /** `inlay <app> <command> …` */
 export async function run([appName, commandName = "", ...args]: string[], home: string): Promise<void> {
-  // A command's garbage otherwise grows to several times what it holds, on a machine that it shares with the server.
-  setFlagsFromString("--heap-growing-percent=20");
+  keepHeapSmall();
   const config = loadConfig(home, process.env);
   const apps = await loadApps(config);
   const app = apps.find((loaded) => loaded.app.name === appName)?.app;

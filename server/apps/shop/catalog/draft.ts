@@ -56,8 +56,12 @@ export const productId = ({ key }: Pick<ProductDraft, "key">) =>
   /^product_[0-9a-f]{16}$/.test(key) ? key : `product_${digestOf(key)}`;
 
 /** It starts as its product's id does, so that the two sort alike. */
-export function variantId(product: Pick<ProductDraft, "key">, { key, values = [] }: VariantDraft): string {
-  const start = `variant_${productId(product).slice(8, 12)}`;
+export function variantId(
+  product: Pick<ProductDraft, "key">,
+  { key, values = [] }: VariantDraft,
+  id = productId(product),
+): string {
+  const start = `variant_${id.slice(8, 12)}`;
   return key?.startsWith(start) && /^\w{28}$/.test(key)
     ? key
     : `${start}${digestOf([product.key, key ?? values])}`;
@@ -71,16 +75,20 @@ export type ProductRow = Content<"shop_products">;
 export type VariantRow = Content<"shop_variants">;
 
 /** The text that a search looks in. */
-export function documentOf(product: ProductDraft) {
+export function documentOf(product: ProductDraft, id: string) {
   const { title, brand, description, categories, tags, options = [] } = product;
   const values = options.flatMap((option) => option.values);
   const skus = product.variants.map(({ sku }) => sku);
   const body = [brand, categories, tags, values, skus, description].flat().filter(Boolean).join(" ");
-  return { id: productId(product) + digestOf([title, body]), title, body };
+  return { id: id + digestOf([title, body]), title, body };
 }
 
-export const productRow = (product: ProductDraft): ProductRow => ({
-  id: productId(product),
+export const productRow = (
+  product: ProductDraft,
+  id = productId(product),
+  words = documentOf(product, id).id,
+): ProductRow => ({
+  id,
   title: product.title,
   description: product.description ?? "",
   brand: product.brand ?? "",
@@ -88,14 +96,17 @@ export const productRow = (product: ProductDraft): ProductRow => ({
   tags: JSON.stringify(product.tags ?? []),
   images: JSON.stringify(product.images ?? []),
   options: JSON.stringify(product.options ?? []),
-  words: documentOf(product).id,
+  words,
   active: Number(!product.hidden),
 });
 
-export function variantRows(product: ProductDraft, currency: string): VariantRow[] {
-  const product_id = productId(product);
+export function variantRows(
+  product: ProductDraft,
+  currency: string,
+  product_id = productId(product),
+): VariantRow[] {
   return product.variants.map((variant, position) => ({
-    id: variantId(product, variant),
+    id: variantId(product, variant, product_id),
     product_id,
     position,
     title: variantTitle(variant),

@@ -54,6 +54,13 @@ const locked = <Result>(context: AppContext, apply: (db: CatalogDb) => Promise<R
   // The same connection, typed with the catalog's tables.
   exclusively(context, (db) => apply(db as unknown as CatalogDb));
 
+/** Written by hand, since the query builder takes as long over a large insert as the database does. */
+function insertText(dialect: AppContext["dialect"], table: Versioned, columns: string[], rows: number) {
+  let count = 0;
+  const row = () => `(${columns.map(() => (dialect === "postgres" ? `$${++count}` : "?")).join(", ")})`;
+  return `insert into ${table} ("${columns.join('", "')}") values ${Array.from({ length: rows }, row).join(", ")}`;
+}
+
 async function takeTurn(context: AppContext, writer: string, patienceMs: number) {
   for (let waited = 0; ; waited += POLL_MS) {
     const isFree = (row?: CatalogTables["shop_editions"]) =>
@@ -136,10 +143,15 @@ export async function publishEdition(
   const { live, interrupted } = await takeTurn(context, writer, patienceMs);
   const number = live + 1;
   const replaced = new Set<string>();
+  const inserts = new Map<string, string>();
   let seenAt = Date.now();
+  let restUntil = 0;
   const mine = (db: CatalogDb) => db.updateTable("shop_editions").where("writer", "=", writer);
 
   async function write<Result>(apply: (db: CatalogDb) => Promise<Result>) {
+    // SQLite keeps no queue: another process gets its lock only by trying while it is free.
+    const rest = restUntil - performance.now();
+    await (rest > 1 ? sleep(rest) : breathe());
     let began = 0;
     const result = await locked(context, async (db) => {
       began = performance.now();
@@ -148,9 +160,9 @@ export async function publishEdition(
         throw new ToolError("Another import took over from this one, which changed nothing. Try again.");
       return apply(db);
     });
-    // SQLite keeps no queue: another process gets its lock only by trying while it is free.
-    const took = performance.now() - began;
-    await (context.dialect === "sqlite" && took > 4 ? sleep(Math.min(took / 3, 25)) : breathe());
+    const ended = performance.now();
+    if (context.dialect === "sqlite") restUntil = ended + Math.min((ended - began) / 3, 25);
+    await breathe();
     return result;
   }
 
@@ -171,9 +183,16 @@ export async function publishEdition(
     },
     async insert(db, table, rows) {
       // Few sizes of statement, since each is kept once it has been prepared.
-      for (const some of batches(rows, 25)) {
-        const values = some.map((row) => ({ ...row, user_id: MERCHANT, since: number }));
-        await db.insertInto<Versioned>(table).values(values).execute();
+      for (const some of batches<object>(rows, 25)) {
+        const names = Object.keys(some[0] ?? {});
+        const parameters: unknown[] = [];
+        for (const row of some) parameters.push(MERCHANT, number, ...names.map((name) => Object(row)[name]));
+        const kind = `${table} ${some.length} ${names}`;
+        const text =
+          inserts.get(kind) ??
+          insertText(context.dialect, table, ["user_id", "since", ...names], some.length);
+        inserts.set(kind, text);
+        await db.executeQuery({ ...sql.raw(text).compile(db), parameters });
       }
     },
   };

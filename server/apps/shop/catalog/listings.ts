@@ -1,7 +1,5 @@
 import type { ProductDraft } from "./draft.ts";
 
-const MAX_IMAGE_ORIGINS = 50;
-
 /** What a category is looked up by: its name without case or accents. */
 export const categoryKey = (name: string) =>
   name
@@ -20,10 +18,11 @@ const categoryNames = ({ categories = [] }: Categorized) =>
 export const HIDDEN = " hidden";
 
 export function listingRows(
-  product: Categorized & { id: string; words: string; active: number; position: number; name_rank: number },
+  product: Categorized & { id: string; active: number; position: number; name_rank: number },
+  words: string,
   allPrices: number[],
 ) {
-  const { id: product_id, words, position, name_rank } = product;
+  const { id: product_id, position, name_rank } = product;
   const prices = [...new Set(allPrices)].sort((a, b) => a - b);
   const categories = product.active ? new Set(["", ...categoryNames(product).map(categoryKey)]) : [HIDDEN];
   return [...categories].flatMap((category) =>
@@ -80,20 +79,4 @@ export function categoryRows(products: Categorized[]) {
     }
   }
   return [...rows.values()].sort((a, b) => b.products - a.products).map((row, rank) => ({ ...row, rank }));
-}
-
-/** The origins that most images come from. One that could mean more than a host in a CSP is left out. */
-export function imageOrigins(products: ProductDraft[], kept: string[] = []): string[] {
-  const uses = new Map(kept.map((origin) => [origin, Number.MAX_SAFE_INTEGER]));
-  for (const { images = [], variants } of products) {
-    for (const image of [...images, ...variants.map((variant) => variant.image)]) {
-      const origin = image && /^https:\/\/[a-z0-9.-]+(:\d+)?(?=\/)/.exec(image)?.[0];
-      if (origin) uses.set(origin, (uses.get(origin) ?? 0) + 1);
-    }
-  }
-  return [...uses]
-    .sort((a, b) => b[1] - a[1])
-    .slice(0, MAX_IMAGE_ORIGINS)
-    .map(([origin]) => origin)
-    .sort();
 }

@@ -1,9 +1,10 @@
 import { sql } from "inlay-mcp";
 import { BATCH, batches, type CatalogDb, type Edition } from "./edition.ts";
 import { categoryRows, HIDDEN, listingRows, renumber } from "./listings.ts";
+import { productRanges } from "./ranges.ts";
 import { current, type LIVE, MERCHANT } from "./tables.ts";
 
-const PAGE = 1000;
+const PAGE = 500;
 
 /** Every product of an edition, a page at a time, with the place that it has in the live one. */
 export async function* productPages(db: CatalogDb, edition: number | typeof LIVE) {
@@ -13,7 +14,7 @@ export async function* productPages(db: CatalogDb, edition: number | typeof LIVE
   for (let after: string | undefined = ""; after !== undefined; ) {
     const query = db
       .selectFrom("shop_products as p")
-      .select(["id", "title", "categories", "words", "active"])
+      .select(["id", "title", "categories", "active"])
       .select([place("position").as("position"), place("name_rank").as("name_rank")])
       .where("user_id", "=", MERCHANT)
       .where(current("p", edition))
@@ -37,7 +38,7 @@ async function sortGently<Item>(
   const right: Item[] = await sortGently(items.slice(half), compare, pause);
   const merged: Item[] = [];
   for (let a = 0, b = 0; merged.length < items.length; ) {
-    if (merged.length % (5 * PAGE) === 0) await pause();
+    if (merged.length % (10 * PAGE) === 0) await pause();
     const [x, y] = [left[a], right[b]];
     if (x !== undefined && (y === undefined || compare(x, y) <= 0)) {
       merged.push(x);
@@ -61,7 +62,7 @@ async function writeCategories(db: CatalogDb, edition: Edition, rows: ReturnType
 
 /**
  * Brings an edition's listings and categories into line with its products, and counts what is on sale.
- * `stale` names the products whose listings have changed. `order` gives places in the shop's own order; a product
+ * `stale` names the listed products whose listings have changed. `order` gives places in the shop's own order; a product
  * that it leaves out comes first, as it did before.
  */
 export async function relist(
@@ -76,9 +77,11 @@ export async function relist(
     for (const row of page) {
       const categories: string[] = paths.get(row.categories) ?? JSON.parse(row.categories);
       paths.set(row.categories, categories);
-      const at = order.get(row.id) ?? (row.position ?? 0) - 2 ** 31;
+      const at = order.get(row.id) ?? (row.position ?? 0) - 2 ** 30;
       const [position, name_rank] = [row.position ?? 0, row.name_rank ?? 0];
-      products.push({ ...row, categories, at, position, name_rank, listed: position > 0 });
+      const { id, title, active } = row;
+      const listed = position > 0;
+      products.push({ id, title, active, categories, at, position, name_rank, listed, due: stale.has(id) });
     }
     await edition.pause();
   }
@@ -91,7 +94,7 @@ export async function relist(
   ] as const) {
     const places = renumber(list.map((product) => product[column] || undefined));
     for (const [index, product] of list.entries()) {
-      if (product[column] !== places[index]) stale.add(product.id);
+      if (product[column] !== places[index]) product.due = true;
       product[column] = places[index] ?? 0;
     }
     await edition.pause();
@@ -101,16 +104,23 @@ export async function relist(
     .selectFrom("shop_variants as v")
     .where("user_id", "=", MERCHANT)
     .where(current("v", edition.number));
-  const due = inOrder.filter(({ id }) => stale.has(id));
+  const documents = db
+    .selectFrom("shop_products as p")
+    .select(["id", "words"])
+    .where("user_id", "=", MERCHANT)
+    .where(current("p", edition.number));
+  const due = inOrder.filter((product) => product.due);
   let written = 0;
   for (const batch of batches(due, BATCH / 2)) {
     const ids = batch.map(({ id }) => id);
     const prices = new Map(ids.map((id): [string, number[]] => [id, []]));
     for (const row of await variants.select(["product_id", "price"]).where("product_id", "in", ids).execute())
       prices.get(row.product_id)?.push(row.price);
+    const named = await documents.where("id", "in", ids).execute();
+    const words = new Map(named.map((row) => [row.id, row.words]));
     const listed = batch.map((product) => ({
       product,
-      rows: listingRows(product, prices.get(product.id) ?? []),
+      rows: listingRows(product, words.get(product.id) ?? "", prices.get(product.id) ?? []),
     }));
     for (const some of batches(listed, 2 * BATCH, ({ rows }) => rows.length)) {
       const known = some.flatMap(({ product }) => (product.listed ? product.id : []));
@@ -127,5 +137,8 @@ export async function relist(
   const shown = inOrder.filter(({ active }) => active);
   await writeCategories(db, edition, categoryRows(shown));
   const counted = variants.select(({ fn }) => fn.countAll().as("count")).where("active", "=", 1);
-  return { products: shown.length, variants: Number((await counted.executeTakeFirstOrThrow()).count) };
+  let count = 0;
+  for await (const within of productRanges(db))
+    count += Number((await counted.where(within("product_id")).executeTakeFirstOrThrow()).count);
+  return { products: shown.length, variants: count };
 }

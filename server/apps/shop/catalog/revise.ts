@@ -22,6 +22,12 @@ export interface Edit {
   make(before: ProductDraft | undefined): ProductDraft;
 }
 
+/** The edits of one save, by rising id. They are made as they are read. */
+export interface Edits {
+  length: number;
+  each: Iterable<Edit>;
+}
+
 interface Rows {
   product: ProductRow;
   variants: VariantRow[];
@@ -35,7 +41,8 @@ export interface Stored extends Partial<Rows> {
 }
 
 export interface Revision {
-  draft: ProductDraft;
+  /** Its text, for the search index. */
+  document: ReturnType<typeof documentOf>;
   before?: Rows;
   /** Whether it has earlier versions, even if it is off sale. */
   known: boolean;
@@ -148,10 +155,11 @@ export async function revise(
     if (!stored) return [];
     const { product, variants = [] } = stored;
     const made = make(product && draftOf(product, variants));
-    const draft = { ...made, hidden: made.hidden ?? product?.active === 0 };
-    const after = { product: productRow(draft), variants: variantRows(draft, currency) };
+    const draft = made.hidden === undefined && product?.active === 0 ? { ...made, hidden: true } : made;
+    const document = documentOf(draft, id);
+    const after = { product: productRow(draft, id, document.id), variants: variantRows(draft, currency, id) };
     // A document from release 0.1.0 has tags that its row lacks, so it stays for as long as the text does.
-    if (product?.words === id && documentOf(draftOf(product, variants)).id === after.product.words)
+    if (product?.words === id && documentOf(draftOf(product, variants), id).id === after.product.words)
       after.product.words = id;
     applyStock(draft, after.variants, stored, rule);
     const same =
@@ -160,6 +168,6 @@ export async function revise(
       after.variants.every((row, index) => sameRow(row, variants[index]));
     return same
       ? []
-      : { draft, known: stored.known.size > 0, before: product && { product, variants }, after };
+      : { document, known: stored.known.size > 0, before: product && { product, variants }, after };
   });
 }

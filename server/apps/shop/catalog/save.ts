@@ -2,19 +2,19 @@ import { setImmediate as breathe } from "node:timers/promises";
 import { type AppContext, sql, ToolError } from "inlay-mcp";
 import { LIMITS, MINUTE } from "../rules.ts";
 import { type Changes, NO_CHANGES, tallyChanges } from "./changes.ts";
-import { documentOf, type ProductDraft, productId } from "./draft.ts";
+import type { ProductDraft } from "./draft.ts";
+import { createDrafts, type Drafts } from "./drafts.ts";
 import { BATCH, batches, type CatalogDb, type Edition, publishEdition } from "./edition.ts";
 import type { Link } from "./link.ts";
-import { imageOrigins } from "./listings.ts";
 import { partialEdits, type Update } from "./partial.ts";
 import { productPages, relist } from "./relist.ts";
-import { type Edit, type Revision, revise, type StockRule } from "./revise.ts";
+import { type Edit, type Edits, type Revision, revise, type StockRule } from "./revise.ts";
 import { catalogInfo } from "./store.ts";
 import { LIVE, MERCHANT, productIndex } from "./tables.ts";
 
 export interface Catalog {
   currency: string;
-  products: ProductDraft[];
+  products: Drafts | ProductDraft[];
   /** The name of the file that it came from, or the address. */
   source?: string;
   /** Whether to leave what `products` and `updates` do not name. Otherwise it is taken off sale. */
@@ -28,15 +28,22 @@ export interface Catalog {
   check?(db: CatalogDb, catalog: Catalog): Promise<void>;
 }
 
+type Packed = Omit<Catalog, "products"> & { products: Drafts };
 type Progress = (done: number) => void;
 
 /** How long a save waits for the one before it. */
 const PATIENCE_MS = { import: 10 * MINUTE, edit: 12_000 };
 
-async function editsOf(
-  db: CatalogDb,
-  { products, partial, updates = [], currency }: Catalog,
-): Promise<Edit[]> {
+const packed = ({ products, ...catalog }: Catalog): Packed => ({
+  ...catalog,
+  products: Array.isArray(products) ? createDrafts(products) : products,
+});
+
+function* replacements({ byId }: Drafts): Generator<Edit> {
+  for (const { id, draft } of byId) yield { id, size: draft.variants.length, make: () => draft };
+}
+
+async function editsOf(db: CatalogDb, { products, partial, updates = [], currency }: Packed): Promise<Edits> {
   if (partial) {
     const present = (await catalogInfo(db))?.currency ?? currency;
     if (present !== currency)
@@ -45,13 +52,7 @@ async function editsOf(
       );
     return partialEdits(db, products, updates);
   }
-  const edits: Edit[] = [];
-  for (const batch of batches(products, 10 * BATCH)) {
-    for (const draft of batch)
-      edits.push({ id: productId(draft), size: draft.variants.length, make: () => draft });
-    await breathe();
-  }
-  return edits;
+  return { length: products.length, each: replacements(products) };
 }
 
 /** What a product's listings are made from. */
@@ -72,27 +73,20 @@ async function writeProducts(db: CatalogDb, edition: Edition, revisions: Revisio
     revisions.flatMap(({ after }) => after.variants),
   );
   const reworded = revisions.filter(({ before, after }) => before?.product.words !== after.product.words);
-  for (const some of batches(reworded, 25))
-    await productIndex.put(
-      db,
-      some.map(({ draft }) => documentOf(draft)),
-      MERCHANT,
-    );
+  await productIndex.put(
+    db,
+    reworded.map(({ document }) => document),
+    MERCHANT,
+  );
 }
 
 /** Compares edits with the live edition. Given a new edition, it writes what differs there. */
-async function apply(
-  db: CatalogDb,
-  catalog: Catalog,
-  edits: Edit[],
-  onProgress: Progress,
-  edition?: Edition,
-) {
-  const { currency, stock = "changed", partial } = catalog;
+async function apply(db: CatalogDb, catalog: Packed, edits: Edits, onProgress: Progress, edition?: Edition) {
+  const { currency, stock = "changed", partial, products } = catalog;
   const tally = tallyChanges();
-  const order = new Map(partial ? [] : edits.map(({ id }, index) => [id, index]));
+  const order = partial ? new Map<string, number>() : products.places;
   const stale = new Set<string>();
-  const added: string[] = [];
+  let added = 0;
   const pause = edition?.pause ?? breathe;
 
   for await (const page of partial ? [] : productPages(db, LIVE)) {
@@ -108,16 +102,16 @@ async function apply(
   }
 
   let done = 0;
-  // In the order of their indexes, which is much faster once those outgrow the database's cache.
-  const sorted = edits.toSorted((a, b) => (a.id < b.id ? -1 : 1));
-  for (const batch of batches(sorted, BATCH, ({ size }) => size + 1)) {
+  for (const batch of batches(edits.each, BATCH, ({ size }) => size + 1)) {
     let revisions = await revise(db, batch, currency, stock);
     if (edition && revisions.length) {
-      const differing = new Set(revisions.map(({ after }) => after.product.id));
-      const due = batch.filter(({ id }) => differing.has(id));
+      const selling = new Set(revisions.flatMap(({ known, after }) => (known ? after.product.id : [])));
+      const due = batch.filter(({ id }) => selling.has(id));
+      const fresh = revisions.filter(({ known }) => !known);
       revisions = await edition.write(async (db) => {
         // Again, now that no sale can change the stock between reading and writing it.
-        const exact = await revise(db, due, currency, stock);
+        const exact = [...fresh, ...(await revise(db, due, currency, stock))];
+        exact.sort((a, b) => (a.after.product.id < b.after.product.id ? -1 : 1));
         await writeProducts(db, edition, exact);
         return exact;
       });
@@ -125,26 +119,27 @@ async function apply(
     for (const revision of revisions) {
       const { before, after } = revision;
       tally.revised(revision);
-      if (!before || listed(before) !== listed(after)) stale.add(after.product.id);
-      if (!before && partial) added.push(after.product.id);
+      const { id } = after.product;
+      if (!before) added++;
+      else if (listed(before) !== listed(after)) stale.add(id);
+      if (!before && partial) order.set(id, products.places.get(id) ?? 0);
     }
     done += batch.length;
     onProgress(done / edits.length);
   }
-  const isNew = new Set(added);
-  for (const [index, { id }] of edits.entries()) if (isNew.has(id)) order.set(id, index);
-  return { changes: tally.result(edits.length), stale, order };
+  return { changes: tally.result(edits.length), stale, order, relisted: added + stale.size };
 }
 
 /** What `saveCatalog` would do. */
-export async function previewChanges(context: AppContext, catalog: Catalog): Promise<Changes> {
+export async function previewChanges(context: AppContext, given: Catalog): Promise<Changes> {
+  const catalog = packed(given);
   const db: CatalogDb = context.sharedDb();
   return (await apply(db, catalog, await editsOf(db, catalog), () => {})).changes;
 }
 
 async function save(
   context: AppContext,
-  catalog: Catalog,
+  catalog: Packed,
   onProgress: Progress,
   edit?: Edit,
 ): Promise<Changes> {
@@ -158,23 +153,23 @@ async function save(
       throw new ToolError(
         `The catalog follows ${before.source}, which would undo this. Make the change there, or stop following it.`,
       );
-    const edits = edit ? [edit] : await editsOf(db, catalog);
+    const edits = edit ? { length: 1, each: [edit] } : await editsOf(db, catalog);
     const applied = await apply(db, catalog, edits, (done) => onProgress(0.6 * done), edition);
     changes = applied.changes;
     // Until PostgreSQL has counted the new rows, it plans for the old ones.
     const analyze = async () =>
       context.dialect === "postgres" &&
-      applied.stale.size > BATCH &&
+      applied.relisted > BATCH &&
       sql`analyze shop_products, shop_variants, shop_listings, shop_product_words`.execute(db);
     await analyze();
     const counts =
-      partial && before && !applied.stale.size
+      partial && before && !applied.relisted
         ? { products: before.products, variants: before.variants }
         : await relist(db, edition, applied, (done) => onProgress(0.6 + 0.4 * done));
     await analyze();
 
     const kept = partial ? JSON.parse(before?.image_origins ?? "[]") : [];
-    const always = { ...counts, currency, image_origins: JSON.stringify(imageOrigins(products, kept)) };
+    const always = { ...counts, currency, image_origins: JSON.stringify(products.imageOrigins(kept)) };
     const whole = {
       source,
       saved_at: new Date().toISOString(),
@@ -199,7 +194,7 @@ async function save(
  * ids. `onProgress` gets a fraction, and may throw to undo it all.
  */
 export const saveCatalog = (context: AppContext, catalog: Catalog, onProgress: Progress = () => {}) =>
-  save(context, catalog, onProgress);
+  save(context, packed(catalog), onProgress);
 
 /** Changes or adds one product. `images` are those that it may bring. */
 export function saveEdit(
@@ -208,7 +203,7 @@ export function saveEdit(
   edit: Edit,
   images?: string[],
 ): Promise<Changes> {
-  const products = [{ key: edit.id, title: "", variants: [], images }];
+  const products = createDrafts([{ key: edit.id, title: "", variants: [], images }]);
   const check = async (db: CatalogDb) => {
     if (((await catalogInfo(db))?.currency ?? currency) !== currency)
       throw new ToolError("An import has just changed the shop's currency. Reload, and check the prices.");

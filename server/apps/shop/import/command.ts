@@ -1,10 +1,9 @@
-import { createReadStream } from "node:fs";
 import { basename } from "node:path";
 import { type App, ToolError } from "inlay-mcp";
 import { formatMoney } from "../catalog/currency.ts";
 import { productId, variantId, variantTitle } from "../catalog/draft.ts";
 import { isInStock } from "../catalog/store.ts";
-import { LIMITS, megabytes } from "./limits.ts";
+import { withFile } from "./bytes.ts";
 import { type ColumnReport, columnName, ROLES, type Role } from "./roles.ts";
 import { type ImportOptions, type Outcome, runImport } from "./run.ts";
 
@@ -12,31 +11,6 @@ const USAGE =
   "<file or address> [--partial] [--stock replace] [--currency USD] [--decimal ,] [--encoding NAME] [--columns HEADER=ROLE,…] [--accept] [--dry-run] [--json]";
 const SHOWN = { products: 5, skipped: 20, changes: 20 };
 const QUIET_MS = 1000;
-
-async function readLimited(path: string): Promise<Buffer> {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const piece of createReadStream(path, { end: LIMITS.fileBytes, highWaterMark: 1 << 20 })) {
-      size += piece.length;
-      pieces.push(piece);
-    }
-  } catch (error) {
-    const why: Record<string, string> = {
-      ENOENT: "there is no such file",
-      EISDIR: "it is a folder",
-      EACCES: "permission was denied",
-    };
-    throw new ToolError(
-      `Cannot read ${path}: ${why[Object(error).code] ?? Object(error).code}. Give the path of an export.`,
-    );
-  }
-  if (size > LIMITS.fileBytes)
-    throw new ToolError(
-      `${path} is larger than ${megabytes(LIMITS.fileBytes)}. Export fewer products or columns.`,
-    );
-  return Buffer.concat(pieces);
-}
 
 /** Reads "Unit cost=price,Qty=stock". A header may hold commas. */
 function readRoles(text: string | undefined): Record<string, Role> | undefined {
@@ -78,7 +52,7 @@ function asJson({ columns, questions, products, format, currency, skipped, notes
   return {
     format,
     currency,
-    products: products.map((product) => ({
+    products: products.toArray().map((product) => ({
       id: productId(product),
       title: product.title,
       categories: product.categories,
@@ -113,7 +87,7 @@ function asText(
     [...lines, ...(total > lines.length ? [`and ${total - lines.length} more (--json lists all)`] : [])].map(
       (text) => `  ${text}`,
     );
-  const examples = products.slice(0, SHOWN.products).map(({ title, variants: own }) => {
+  const examples = products.examples.slice(0, SHOWN.products).map(({ title, variants: own }) => {
     const prices = new Set(own.map(({ price }) => price));
     return `${title}: ${prices.size > 1 ? "from " : ""}${formatMoney(Math.min(...prices), currency)}`;
   });
@@ -168,7 +142,7 @@ export const importCommand: NonNullable<App["commands"]>[string] = {
     const run = async (given: ImportOptions) =>
       /^https?:\/\//i.test(path)
         ? (await import("./address.ts")).importAddress(context, path, given)
-        : runImport(context, await readLimited(path), given);
+        : withFile(path, (bytes) => runImport(context, bytes, given));
     const outcome = await run({
       partial: !!options.partial,
       stock,

@@ -1,11 +1,11 @@
 import { Readable } from "node:stream";
-import { parse } from "csv-parse";
+import { Parser } from "csv-parse";
 import { ToolError } from "inlay-mcp";
 import { LIMITS, megabytes } from "./limits.ts";
-import { type Grid, type Pace, PIECE_BYTES, type Row } from "./table.ts";
+import { type Bytes, type Grid, type Pace, PIECE_BYTES, type Row } from "./table.ts";
 
 /** The file split at each separator that it may use. */
-export function csvGrids(bytes: Buffer, pace: Pace): Grid[] {
+export function csvGrids(bytes: Bytes, pace: Pace): Grid[] {
   const start = bytes.subarray(0, PIECE_BYTES);
   const separators = [",", ";", "\t", "|"].filter(
     (separator) => separator === "," || start.includes(separator),
@@ -13,7 +13,17 @@ export function csvGrids(bytes: Buffer, pace: Pace): Grid[] {
   return separators.map((separator) => ({ separator, rows: () => readRows(bytes, separator, pace) }));
 }
 
-async function* readRows(bytes: Buffer, delimiter: string, pace: Pace): AsyncGenerator<Row> {
+/** Numbers its rows. The `info` option would too, at twice the time and with garbage that is slow to collect. */
+class RowParser extends Parser {
+  override push(cells: string[] | { fault?: string } | null) {
+    const number = this.info.records + this.info.empty_lines;
+    return super.push(
+      Array.isArray(cells) ? { number, cells } : cells && { number: number + 1, fault: cells.fault },
+    );
+  }
+}
+
+async function* readRows(bytes: Bytes, delimiter: string, pace: Pace): AsyncGenerator<Row> {
   async function* pieces() {
     for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       await pace(at / bytes.length);
@@ -21,12 +31,11 @@ async function* readRows(bytes: Buffer, delimiter: string, pace: Pace): AsyncGen
     }
   }
   let failed = false;
-  const parser = parse({
+  const parser = new RowParser({
     delimiter,
     record_delimiter: ["\r\n", "\n", "\r"],
     ltrim: true,
     skip_empty_lines: true,
-    info: true,
     relax_quotes: true,
     relax_column_count: true,
     max_record_size: LIMITS.rowBytes,
@@ -34,16 +43,14 @@ async function* readRows(bytes: Buffer, delimiter: string, pace: Pace): AsyncGen
     // A failed stream drops the rows that it has not handed over, so a fault travels as a row instead.
     skip_records_with_error: true,
     on_skip(error) {
-      if (!failed)
-        parser.push({ fault: error?.code, info: { ...parser.info, records: parser.info.records + 1 } });
+      if (!failed) parser.push({ fault: error?.code });
       failed = true;
     },
   });
   const source = Readable.from(pieces(), { highWaterMark: 1 }).on("error", (error) => parser.destroy(error));
   try {
-    for await (const { record, info, fault } of source.pipe(parser)) {
-      const number = info.records + info.empty_lines;
-      if (record) yield { number, cells: record };
+    for await (const { number, cells, fault } of source.pipe(parser)) {
+      if (cells) yield { number, cells };
       else if (fault === "CSV_MAX_RECORD_SIZE")
         throw new ToolError(
           `Row ${number} is longer than ${megabytes(LIMITS.rowBytes)}. Look there for a quotation mark that is never closed.`,

@@ -1,5 +1,7 @@
 import { isUtf8 } from "node:buffer";
+import { setImmediate as breathe } from "node:timers/promises";
 import { ToolError } from "inlay-mcp";
+import { type Bytes, PIECE_BYTES } from "./table.ts";
 
 const SAMPLE_BYTES = 2_000_000;
 const CLEAR_LEAD = 0.02;
@@ -49,11 +51,24 @@ function unicodeMark(bytes: Buffer): string | undefined {
   return undefined;
 }
 
+/** The words that have bytes above ASCII, each byte as one character. */
+function* foreignWords(file: Bytes) {
+  for (let at = 0; at < file.length; ) {
+    const text = file.subarray(at, at + PIECE_BYTES).toString("latin1");
+    // No word goes past a space or a digit, so the piece ends after one.
+    let end = text.length;
+    while (end && text.charCodeAt(end - 1) >= 0x40 && at + text.length < file.length) end--;
+    end ||= text.length;
+    for (const [word] of text.slice(0, end).matchAll(/[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,200}/g))
+      yield word;
+    at += end;
+  }
+}
+
 /** The encoding under which the file's words look most like a language. Undefined if none stands out. */
-function likeliest(bytes: Buffer): string | undefined {
-  const found = bytes.toString("latin1").matchAll(/[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,200}/g);
+function likeliest(file: Bytes): string | undefined {
   const pieces: string[] = [];
-  for (const [piece] of found) if (pieces.push(piece) === 1000) break;
+  for (const piece of foreignWords(file)) if (pieces.push(piece) === 1000) break;
   const sample = Buffer.from(pieces.join(" "), "latin1");
   const scored = LEGACY.map(([encoding, word, common]) => {
     const text = decode(sample, encoding);
@@ -72,29 +87,75 @@ function likeliest(bytes: Buffer): string | undefined {
   return best.western || best.score > (rival?.score ?? 0) + CLEAR_LEAD ? best.encoding : undefined;
 }
 
+async function isAllUtf8(file: Bytes): Promise<boolean> {
+  for (let at = 0; at < file.length; await breathe()) {
+    const piece = file.subarray(at, at + PIECE_BYTES + 3);
+    // A character that starts in this piece ends in it.
+    let end = Math.min(PIECE_BYTES, piece.length);
+    while (end < piece.length && piece.readUInt8(end) >> 6 === 2) end++;
+    if (!isUtf8(piece.subarray(0, end))) return false;
+    at += end;
+  }
+  return true;
+}
+
+/** Converts a piece at a time, so that the file is never one string. */
+async function convert(file: Bytes, encoding: string): Promise<Bytes> {
+  const decoder = new TextDecoder(encoding);
+  const pieces: Buffer[] = [];
+  for (let at = 0; at < file.length; at += PIECE_BYTES) {
+    pieces.push(Buffer.from(decoder.decode(file.subarray(at, at + PIECE_BYTES), { stream: true })));
+    await breathe();
+  }
+  return joined(pieces);
+}
+
+/** Pieces as one file, without a second copy of them. */
+function joined(pieces: Buffer[]): Bytes {
+  return {
+    length: pieces.reduce((sum, piece) => sum + piece.length, 0),
+    subarray(start, end) {
+      let at = 0;
+      const parts = pieces.flatMap((piece) => {
+        const from = at;
+        at += piece.length;
+        return at > start && from < end ? [piece.subarray(Math.max(0, start - from), end - from)] : [];
+      });
+      return Buffer.concat(parts);
+    },
+  };
+}
+
 /** The file as UTF-8 with no byte-order mark. `note` is told when the encoding had to be worked out. */
-export function toUtf8(bytes: Buffer, given: string | undefined, note: (text: string) => void): Buffer {
+export async function toUtf8(
+  file: Bytes,
+  given: string | undefined,
+  note: (text: string) => void,
+): Promise<Bytes> {
   if (given && !isKnown(given))
     throw new ToolError(
       `"${given}" is not an encoding. Name one such as windows-1252, windows-1251 or shift_jis.`,
     );
-  const convert = (encoding: string) => Buffer.from(decode(bytes, encoding));
-  const marked = unicodeMark(bytes);
-  if (marked) return convert(marked);
-  const hasMark = bytes.toString("latin1", 0, 3) === "\xef\xbb\xbf";
-  if (isUtf8(bytes)) return bytes.subarray(hasMark ? 3 : 0);
-  if (given) return convert(given);
-  const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  if (declared && isKnown(declared) && !/^utf/i.test(declared)) return convert(declared);
+  const head = file.subarray(0, 200);
+  const marked = unicodeMark(head);
+  if (marked) return convert(file, marked);
+  const hasMark = head.toString("latin1", 0, 3) === "\xef\xbb\xbf";
+  const unmarked: Bytes = hasMark
+    ? { length: file.length - 3, subarray: (start, end) => file.subarray(start + 3, end + 3) }
+    : file;
+  if (await isAllUtf8(file)) return unmarked;
+  if (given) return convert(file, given);
+  const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/.exec(head.toString("latin1"))?.[1];
+  if (declared && isKnown(declared) && !/^utf/i.test(declared)) return convert(file, declared);
 
-  const start = decode(bytes.subarray(0, SAMPLE_BYTES), "utf-8");
+  const start = decode(file.subarray(0, SAMPLE_BYTES), "utf-8");
   const bad = start.split("\ufffd").length - 1;
   const good = start.replace(/[\0-\x7f\ufffd]/g, "").length;
   if (hasMark || (good && good >= bad * 2)) {
     note("Some bytes of the file are not UTF-8, and were read as windows-1252. Check the accents.");
-    return mendStrayBytes(bytes.subarray(hasMark ? 3 : 0));
+    return mendStrayBytes(unmarked.subarray(0, unmarked.length));
   }
-  const encoding = likeliest(bytes);
+  const encoding = likeliest(file);
   if (!encoding)
     throw new ToolError(
       'The file is not UTF-8 text, and its encoding is not clear. Save it as "CSV UTF-8", or name its encoding (--encoding).',
@@ -102,7 +163,7 @@ export function toUtf8(bytes: Buffer, given: string | undefined, note: (text: st
   note(
     `The file is not UTF-8, and was read as ${encoding}. If letters look wrong, name its encoding (--encoding).`,
   );
-  return convert(encoding);
+  return convert(file, encoding);
 }
 
 function mendStrayBytes(bytes: Buffer): Buffer {

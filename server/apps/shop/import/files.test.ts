@@ -3,9 +3,8 @@ import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
 import { ToolError } from "inlay-mcp";
 import { expect, test } from "vitest";
-import { readExport } from "./read.ts";
+import { readCatalog as read } from "./read-for-tests.ts";
 
-const read = (bytes, options) => readExport(Buffer.from(bytes), options);
 const lines = ({ products }) => products.map(({ title, variants }) => `${title}|${variants[0].price}`);
 const latin1 = (text) => Buffer.from(text, "latin1");
 const zip = (files) =>

@@ -50,6 +50,8 @@ export interface Reading {
   sample: Row[];
   /** A count of units, read as the file writes its numbers. */
   count(cell: Cell): number | undefined;
+  /** Lets other work run. `rows` does that by itself. */
+  pause(): Promise<void>;
   report(sheet: SheetReport): void;
   skip(row: number, reason: string): void;
   /** Something that the owner should know. Saying it twice shows it once. */
@@ -62,5 +64,9 @@ export interface Format {
   rounds?: boolean;
   /** Whether a row is this format's header, given some of the rows below it. */
   recognises(header: Cell[], below: Row[]): boolean;
-  read(header: Cell[], reading: Reading): Promise<RawProduct[]>;
+  /**
+   * A product's rows may be anywhere in a file, so what they say waits in a spool until the last has been read. The
+   * products are then put together one at a time, in the order of their first rows, each time that they are read.
+   */
+  read(header: Cell[], reading: Reading): Promise<Iterable<RawProduct>>;
 }

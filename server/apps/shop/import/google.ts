@@ -1,8 +1,10 @@
 import { ToolError } from "inlay-mcp";
+import { spool } from "../catalog/spool.ts";
 import type { Format, RawProduct, RawVariant } from "./format.ts";
 import { LIMITS } from "./limits.ts";
+import { assemble, type Part } from "./parts.ts";
 import { currenciesOf } from "./price.ts";
-import { type Cell, cellsOf, columnFinder, type Grid, type Pace, type Row } from "./table.ts";
+import { type Bytes, type Cell, cellsOf, columnFinder, type Grid, type Pace, type Row } from "./table.ts";
 import { decodedLine, imageUrls, isSoldOut, line, plainText } from "./values.ts";
 import { walkXml } from "./xml.ts";
 
@@ -48,7 +50,7 @@ const findColumns = columnFinder(
 );
 
 /** An RSS or Atom feed as a table: a header in row 0, then a row for each item. */
-export function feedGrid(bytes: Buffer, pace: Pace): Grid {
+export function feedGrid(bytes: Bytes, pace: Pace): Grid {
   async function* rows(): AsyncGenerator<Row> {
     let item: { depth: number; cells: string[] } | undefined;
     let text = "";
@@ -116,6 +118,14 @@ function keepTellingOptions(variants: RawVariant[]) {
   for (const variant of variants) variant.values = variant.values?.filter((_, index) => telling[index]);
 }
 
+function assembleGroup(parts: [Part, ...Part[]]): RawProduct | undefined {
+  const product = assemble(parts);
+  if (!product) return undefined;
+  product.title ||= sharedTitle(product.variants.map(({ label = "" }) => label).filter(Boolean));
+  keepTellingOptions(product.variants);
+  return product;
+}
+
 export const google: Format = {
   name: "Google Merchant",
 
@@ -131,7 +141,8 @@ export const google: Format = {
 
   async read(header: Cell[], { rows }) {
     const columns = findColumns(header);
-    const products = new Map<string, RawProduct>();
+    const parts = spool<Part>();
+    const places = new Map<string, number>();
     for await (const row of rows()) {
       const cell = cellsOf(row, columns);
       const [id, group, title] = [line(cell("id")), line(cell("item_group_id")), decodedLine(cell("title"))];
@@ -140,18 +151,20 @@ export const google: Format = {
       const taxonomy = /^\d*$/.test(String(cell("google_product_category")))
         ? ""
         : cell("google_product_category");
-      const product = products.get(key) ?? {
-        key,
-        title: decodedLine(cell("item_group_title")),
-        description: plainText(cell("description") || cell("summary")),
-        brand: decodedLine(cell("brand")),
-        categories: [decodedLine(cell("product_type") || taxonomy)],
-        images: [...images, ...imageUrls(cell("additional_image_link"))],
-        variants: [],
-      };
-      products.set(key, product);
+      const product = places.has(key)
+        ? undefined
+        : {
+            key,
+            title: decodedLine(cell("item_group_title")),
+            description: plainText(cell("description") || cell("summary")),
+            brand: decodedLine(cell("brand")),
+            categories: [decodedLine(cell("product_type") || taxonomy)],
+            images: [...images, ...imageUrls(cell("additional_image_link"))],
+          };
+      const place = places.get(key) ?? places.size;
+      places.set(key, place);
       const [from = "", to = ""] = line(cell("sale_price_effective_date")).split(/\s*\/\s*(?=\d{4}-)/);
-      product.variants.push({
+      const variant: RawVariant = {
         row: row.number,
         key: id || undefined,
         // The keys of OPTIONS are fields.
@@ -163,12 +176,9 @@ export const google: Format = {
         currencies: currenciesOf(line(cell("currency"))),
         stock: isSoldOut(cell("availability")) ? 0 : undefined,
         image: group ? images[0] : undefined,
-      });
+      };
+      parts.add(place, { product, variant });
     }
-    for (const product of products.values()) {
-      product.title ||= sharedTitle(product.variants.map(({ label = "" }) => label).filter(Boolean));
-      keepTellingOptions(product.variants);
-    }
-    return [...products.values()];
+    return parts.read(assembleGroup);
   },
 };

@@ -1,4 +1,5 @@
-import type { Format, RawProduct } from "./format.ts";
+import { spool } from "../catalog/spool.ts";
+import type { Format, RawProduct, RawVariant } from "./format.ts";
 import { LIMITS } from "./limits.ts";
 import { currenciesOf } from "./price.ts";
 import { type Cell, fold } from "./table.ts";
@@ -16,6 +17,27 @@ const lines = (cell: Cell, length?: number) =>
 const pictures = (cell: Cell) =>
   lines(cell, 20_000).flatMap((text) => (text.startsWith("data:image/") ? text : imageUrls(text)));
 
+/** What one row says. */
+interface Part {
+  product: Omit<RawProduct, "variants" | "choices">;
+  choices: [name: string, values: string[]][];
+  variant: RawVariant;
+}
+
+/** The sheet may have been sorted, so that the row with a product's own cells no longer comes first. */
+function assemble(parts: [Part, ...Part[]]): RawProduct {
+  const [{ product }] = parts;
+  const choices = new Map<string, string[]>();
+  for (const part of parts) {
+    product.description ||= part.product.description;
+    product.brand ||= part.product.brand;
+    for (const name of ["categories", "tags", "images"] as const)
+      if (!product[name]?.length) product[name] = part.product[name];
+    for (const [name, values] of part.choices) if (!choices.get(name)?.length) choices.set(name, values);
+  }
+  return Object.assign(product, { choices, variants: parts.map(({ variant }) => variant) });
+}
+
 export const own: Format = {
   name: "Shop export",
 
@@ -27,7 +49,8 @@ export const own: Format = {
     const numbers = Array.from({ length: LIMITS.options + 1 }, (_, index) => index + 1).filter((n) =>
       columns.has(`option${n}name`),
     );
-    const products = new Map<string, RawProduct>();
+    const parts = spool<Part>();
+    const places = new Map<string, number>();
     const seen = new Set<string>();
     for await (const row of rows()) {
       const cell = (name: string) => row.cells[columns.get(name) ?? -1] ?? "";
@@ -39,29 +62,26 @@ export const own: Format = {
       }
       const key = text("productid") || `sheet:${text("name")}`;
       const options = numbers.filter((n) => text(`option${n}name`));
-      const product: RawProduct = products.get(key) ?? {
+      const product = {
         key,
         title: text("name"),
         hidden: flag(cell("hidden")),
-        choices: new Map(),
-        variants: [],
+        description: lines(cell("description"), LIMITS.description).join("\n").slice(0, LIMITS.description),
+        brand: text("brand"),
+        categories: lines(cell("categories")),
+        tags: lines(cell("tags")),
+        images: pictures(cell("images")),
       };
-      // The sheet may have been sorted, so that the row with these no longer comes first.
-      product.description ||= lines(cell("description"), LIMITS.description)
-        .join("\n")
-        .slice(0, LIMITS.description);
-      product.brand ||= text("brand");
-      for (const name of ["categories", "tags", "images"] as const)
-        if (!product[name]?.length) product[name] = (name === "images" ? pictures : lines)(cell(name));
-      for (const n of options) {
-        const name = text(`option${n}name`);
-        if (!product.choices?.get(name)?.length) product.choices?.set(name, lines(cell(`option${n}choices`)));
-      }
-      products.set(key, product);
+      const choices: Part["choices"] = options.map((n) => [
+        text(`option${n}name`),
+        lines(cell(`option${n}choices`)),
+      ]);
+      const place = places.get(key) ?? places.size;
+      places.set(key, place);
       // A row that was copied to make a new variant still has the id of its original.
       const known = id && !seen.has(id);
       seen.add(id);
-      product.variants.push({
+      const variant: RawVariant = {
         row: row.number,
         key: known ? id : undefined,
         values: options.map((n) => [text(`option${n}name`), text(`option${n}value`)]),
@@ -76,8 +96,9 @@ export const own: Format = {
         ships: flag(cell("requiresshipping")),
         taxable: flag(cell("taxable")),
         image: pictures(cell("variantimage"))[0],
-      });
+      };
+      parts.add(place, { product, choices, variant });
     }
-    return [...products.values()];
+    return parts.read(assemble);
   },
 };

@@ -100,6 +100,7 @@ export function splitPrice(cell: Cell): { number: string; currencies?: string[] 
 
 /** The number as plain decimal text, if `mark` is its decimal mark and any other mark groups its digits properly. */
 function readWith(number: string, mark: DecimalMark): string | undefined {
+  if (/^\d+\.\d\d$/.test(number)) return mark === "." ? number : undefined;
   const [whole = "", fraction = "0", ...extra] = number.split(mark);
   const grouped = /^[1-9]\d{0,2}(\D)\d{3}(\1\d{3})*$|^[1-9]\d?(,\d\d)+,\d{3}$/.test(whole);
   if (extra.length || !/^\d+$/.test(fraction) || !(grouped || /^\d*$/.test(whole))) return undefined;

@@ -14,13 +14,13 @@ const NO_CATEGORY = wordSet(
 );
 
 /** The currency that most prices are marked with, or else the shop's present one. */
-export function chooseCurrency(
-  products: RawProduct[],
+export async function chooseCurrency(
+  products: AsyncIterable<RawProduct>,
   present: string | undefined,
   { note }: Report,
-): string {
+): Promise<string> {
   const votes = new Map<string, number>();
-  for (const { variants } of products) {
+  for await (const { variants } of products) {
     for (const { price, currencies } of variants) {
       const allowed = (splitPrice(price)?.currencies ?? currencies)?.join(" ");
       if (allowed) votes.set(allowed, (votes.get(allowed) ?? 0) + 1);

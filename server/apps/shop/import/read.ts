@@ -1,9 +1,10 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { ToolError } from "inlay-mcp";
 import { isCurrency } from "../catalog/currency.ts";
-import type { ProductDraft } from "../catalog/draft.ts";
+import { createDrafts, type Drafts } from "../catalog/drafts.ts";
+import { BATCH, batches } from "../catalog/edition.ts";
 import { countReader } from "./counts.ts";
-import type { Format, SheetReport } from "./format.ts";
+import type { Format, Reading, SheetReport } from "./format.ts";
 import { google } from "./google.ts";
 import { LIMITS } from "./limits.ts";
 import { openGrids } from "./open.ts";
@@ -14,7 +15,7 @@ import { chooseCurrency, productBuilder } from "./products.ts";
 import { sheet } from "./sheet.ts";
 import { type Choices, looksLikeHeader } from "./sheet-columns.ts";
 import { shopify } from "./shopify.ts";
-import { filledRows, type Grid, isBlank, type Row } from "./table.ts";
+import { type Bytes, filledRows, type Grid, isBlank, type Row } from "./table.ts";
 import { line } from "./values.ts";
 import { woo } from "./woo.ts";
 
@@ -32,7 +33,7 @@ export interface ReadOptions extends Choices {
 export interface Export extends Partial<SheetReport> {
   format: string;
   currency: string;
-  products: ProductDraft[];
+  products: Drafts;
   skipped: { row: number; reason: string }[];
   notes: string[];
 }
@@ -40,6 +41,8 @@ export interface Export extends Partial<SheetReport> {
 /** The more particular come first, and a plain sheet comes after them all, since most exports would pass for one. */
 const FORMATS = [own, ...PLATFORMS, shopify, woo, google];
 const SAMPLE_ROWS = 30;
+/** The share of the progress that the rows take. Building their products takes the rest. */
+const ROWS_SHARE = 0.7;
 
 interface Layout {
   grid: Grid;
@@ -83,12 +86,18 @@ async function findLayouts(grids: Grid[], plain: Format): Promise<[Layout, ...La
 }
 
 /** The rows of products: not repeats of the header, nor rows whose cells have slipped out of their columns. */
-async function* productRows({ grid, header, below }: Layout, skip: (row: number, reason: string) => void) {
+async function* productRows(
+  { grid, header, below }: Layout,
+  skip: Reading["skip"],
+  onEnd: (lastRow: number) => void,
+) {
   const width = header.cells.length;
   const usual = Math.max(width, Math.min(...below.map(({ cells }) => cells.length)));
   let started = false;
+  let last = 1;
   for await (const row of filledRows(grid)) {
     const { cells, number } = row;
+    last = Math.max(last, number);
     if (!started) started = number === header.number;
     else if (cells.length === 1 && /^```\s*$/.test(String(cells[0]))) continue;
     else if (cells.length === width && cells.every((cell, index) => cell === header.cells[index])) continue;
@@ -99,10 +108,11 @@ async function* productRows({ grid, header, below }: Layout, skip: (row: number,
       );
     else yield row;
   }
+  onEnd(last);
 }
 
 /** Reads an export of any format. A fault in a row skips that row; a fault in the file throws a `ToolError`. */
-export async function readExport(bytes: Buffer, options: ReadOptions = {}): Promise<Export> {
+export async function readExport(bytes: Bytes, options: ReadOptions = {}): Promise<Export> {
   const named = options.currency?.trim().toUpperCase();
   if (named !== undefined && !isCurrency(named))
     throw new ToolError(
@@ -119,7 +129,7 @@ export async function readExport(bytes: Buffer, options: ReadOptions = {}): Prom
     await breathe();
   };
 
-  const grids = await openGrids(bytes, options.encoding, report.note, (done) => pace(done * 0.8));
+  const grids = await openGrids(bytes, options.encoding, report.note, (done) => pace(done * ROWS_SHARE));
   const plain = sheet({ ...options, currency: named });
   const [layout, ...others] = await findLayouts(grids, plain);
   const { grid, format, header, below } = layout;
@@ -127,6 +137,7 @@ export async function readExport(bytes: Buffer, options: ReadOptions = {}): Prom
     throw new ToolError(
       `The file is from ${format.name}, whose columns are known. Only a plain sheet's can be named.`,
     );
+  let rows = 1;
   let asRead: SheetReport | undefined;
   if (grid.name && others.length)
     report.note(
@@ -140,21 +151,34 @@ export async function readExport(bytes: Buffer, options: ReadOptions = {}): Prom
     report(sheet) {
       asRead = sheet;
     },
-    rows: () => productRows(layout, report.skip),
+    rows: () =>
+      productRows(layout, report.skip, (row) => {
+        rows = row;
+      }),
+    pause: () => pace(ROWS_SHARE),
   });
+  async function* gently(done: () => number) {
+    for (const batch of batches(raw, BATCH, ({ variants }) => variants.length + 1)) {
+      yield* batch;
+      await pace(ROWS_SHARE + (1 - ROWS_SHARE) * done());
+    }
+  }
 
-  const currency = named ?? chooseCurrency(raw, options.presentCurrency, report);
+  const currency =
+    named ??
+    (await chooseCurrency(
+      gently(() => 0),
+      options.presentCurrency,
+      report,
+    ));
   const build = productBuilder(
     { currency, decimal: options.decimal, ungrouped: format === woo, rounds: format.rounds },
     report,
   );
-  const products: ProductDraft[] = [];
-  // Each is let go as it is built, so that the catalog is not in memory twice.
-  const total = raw.reverse().length;
-  for (let one = raw.pop(); one; one = raw.pop()) {
-    if (raw.length % 1000 === 0) await pace(1 - (0.2 * raw.length) / total);
+  const products = createDrafts();
+  for await (const one of gently(() => Math.min(1, products.variants / rows))) {
     const product = build(one);
-    if (product) products.push(product);
+    if (product) products.add(product);
   }
   return {
     ...asRead,

@@ -1,11 +1,13 @@
 import type { AppContext } from "inlay-mcp";
 import { type Changes, NO_CHANGES } from "../catalog/changes.ts";
+import { createDrafts } from "../catalog/drafts.ts";
 import { linkOf } from "../catalog/link.ts";
 import type { Update } from "../catalog/partial.ts";
 import { type Catalog, previewChanges, saveCatalog } from "../catalog/save.ts";
 import { catalogInfo } from "../catalog/store.ts";
 import type { Export, ReadOptions } from "./read.ts";
 import { rememberAnswers, rememberedAnswers } from "./remembered.ts";
+import type { Bytes } from "./table.ts";
 
 export interface ImportOptions
   extends Pick<ReadOptions, "currency" | "decimal" | "encoding" | "columns" | "accept">,
@@ -38,11 +40,7 @@ function meter({ onProgress, signal }: ImportOptions, reached = -1): ImportOptio
   };
 }
 
-export async function runImport(
-  context: AppContext,
-  bytes: Buffer,
-  options: ImportOptions,
-): Promise<Outcome> {
+export async function runImport(context: AppContext, bytes: Bytes, options: ImportOptions): Promise<Outcome> {
   const presentCurrency = (await catalogInfo(context.sharedDb()))?.currency;
   if (options.partial && presentCurrency) {
     const { readUpdates } = await import("./updates.ts");
@@ -54,7 +52,7 @@ export async function runImport(
     if (updates)
       return saveExport(
         context,
-        { format: "Plain sheet", currency, products: [], skipped: [], notes: [] },
+        { format: "Plain sheet", currency, products: createDrafts(), skipped: [], notes: [] },
         options,
         updates,
       );
@@ -81,7 +79,7 @@ export async function saveExport(
 ): Promise<Outcome> {
   const { source, dryRun, partial, stock, link, check } = options;
   const { currency, products, skipped, notes } = read;
-  const variants = products.reduce((sum, product) => sum + product.variants.length, updates.length);
+  const variants = products.variants + updates.length;
   if (read.questions?.length) {
     const remedy = products.length
       ? "Say which column is which (--columns), or take the sheet as it was read (--accept)."

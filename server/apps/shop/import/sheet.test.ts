@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { variantTitle } from "../catalog/draft.ts";
-import { readExport } from "./read.ts";
+import { readCatalog } from "./read-for-tests.ts";
 
 async function read(text, options) {
-  const result = await readExport(Buffer.from(text), options);
+  const result = await readCatalog(text, options);
   const lines = result.products.flatMap(({ title, variants }) =>
     variants.map((one) => [title, variantTitle(one), one.price, one.stock ?? "any"].join("|")),
   );

@@ -1,4 +1,6 @@
+import { spool } from "../catalog/spool.ts";
 import type { Format, RawProduct, RawVariant, Reading } from "./format.ts";
+import { assemble, type Part } from "./parts.ts";
 import { currenciesOf } from "./price.ts";
 import type { Role } from "./roles.ts";
 import { type Choices, type Column, locate, refuseMissing } from "./sheet-columns.ts";
@@ -83,17 +85,22 @@ function saleOf(cell: Cells): RawVariant["sale"] {
   return /[1-9]/.test(String(by)) ? { off: { by, percent: true } } : undefined;
 }
 
-async function readProducts(located: Located, doubt: Doubts, reading: Reading): Promise<RawProduct[]> {
+async function readProducts(
+  located: Located,
+  doubt: Doubts,
+  reading: Reading,
+): Promise<Iterable<RawProduct>> {
   const { columns, options, holder } = located;
   const places = Object.fromEntries(columns.flatMap(({ role, index }) => (role ? [[role, index]] : [])));
   const [images, tags, categories] = ["image", "tags", "category"].map((role) =>
     columns.filter((column) => column.role === role),
   );
   const currencies = holder("price")?.currencies;
-  const products: RawProduct[] = [];
-  const families = new Map<string, RawProduct>();
+  const parts = spool<Part>();
+  const families = new Map<string, number>();
   const firstRows = new Map<string, number>();
-  let above: RawProduct | undefined;
+  let above: number | undefined;
+  let products = 0;
 
   for await (const row of reading.rows()) {
     doubt.see(row);
@@ -112,8 +119,9 @@ async function readProducts(located: Located, doubt: Doubts, reading: Reading): 
     const isVariant = !!group || values.some(Boolean);
     const pictures = cells(images).flatMap(imageUrls);
     // Where cells were merged, only a product's first row has its name.
-    let product = isVariant ? (group || title ? families.get(group || title) : above) : undefined;
-    if (!product) {
+    let place = isVariant ? (group || title ? families.get(group || title) : above) : undefined;
+    let product: Part["product"];
+    if (place === undefined) {
       product = {
         key: `sheet:${group || (!isVariant && sku) || title}`,
         title,
@@ -122,12 +130,11 @@ async function readProducts(located: Located, doubt: Doubts, reading: Reading): 
         categories: cells(categories).map((name) => line(name)),
         tags: cells(tags).flatMap((text) => list(text)),
         images: pictures,
-        variants: [],
       };
-      products.push(product);
-      if (isVariant) families.set(group || title, product);
+      place = products++;
+      if (isVariant) families.set(group || title, place);
     }
-    above = isVariant ? product : undefined;
+    above = isVariant ? place : undefined;
 
     if (!isVariant && cell("price") !== "") {
       const first = firstRows.get(title);
@@ -142,7 +149,7 @@ async function readProducts(located: Located, doubt: Doubts, reading: Reading): 
       if (!first) firstRows.set(title, row.number);
     }
     const stated = line(cell("currency"));
-    product.variants.push({
+    const variant: RawVariant = {
       row: row.number,
       key: group ? sku || undefined : undefined,
       values: options.map(({ header, index }, at) => [header || `Option ${index + 1}`, values[at] ?? ""]),
@@ -156,9 +163,10 @@ async function readProducts(located: Located, doubt: Doubts, reading: Reading): 
       ships: flag(cell("ships")),
       taxable: flag(cell("taxable")),
       image: isVariant ? pictures[0] : undefined,
-    });
+    };
+    parts.add(place, { product, variant });
   }
-  return products;
+  return parts.read(assemble);
 }
 
 /** What must be answered before any row can be read. */

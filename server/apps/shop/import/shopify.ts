@@ -1,5 +1,6 @@
-import type { Format, RawProduct } from "./format.ts";
-import { cellsOf, columnFinder, fold } from "./table.ts";
+import { spool } from "../catalog/spool.ts";
+import type { Format, RawProduct, RawVariant } from "./format.ts";
+import { type Cell, cellsOf, columnFinder, fold } from "./table.ts";
 import { flag, imageUrls, isTotal, line, list, plainText, unguard } from "./values.ts";
 
 const findColumns = columnFinder({
@@ -32,6 +33,34 @@ const findColumns = columnFinder({
 
 const OPTIONS = [1, 2, 3] as const;
 
+/** What one row says. Only a product's first has `product`, and the names of its options. */
+interface Part {
+  product?: Omit<RawProduct, "variants">;
+  names?: string[];
+  images: string[];
+  variant?: Omit<RawVariant, "values">;
+  values?: string[];
+}
+
+function assemble(parts: [Part, ...Part[]]): RawProduct | undefined {
+  const [{ product, names = [] }] = parts;
+  const variants = parts.flatMap(({ variant, values = [] }) =>
+    variant
+      ? Object.assign(variant, {
+          values: names.map((name, at): [string, string] => [name, values[at] ?? ""]),
+        })
+      : [],
+  );
+  return product && Object.assign(product, { images: parts.flatMap(({ images }) => images), variants });
+}
+
+function whyLeftOut(cell: (field: "status" | "published") => Cell): string | undefined {
+  const status = fold(cell("status"));
+  if (status && status !== "active" && !flag(status))
+    return `Its status is "${line(cell("status"), 40)}", not active.`;
+  return cell("published") !== "" && !flag(cell("published")) ? "It is not published." : undefined;
+}
+
 export const shopify: Format = {
   name: "Shopify",
 
@@ -42,7 +71,9 @@ export const shopify: Format = {
 
   async read(header, { rows, skip, note, count }) {
     const columns = findColumns(header);
-    const groups = new Map<string, { product: RawProduct; names: string[]; leftOut?: string }>();
+    const parts = spool<Part>();
+    /** Each handle's place in the spool, or why its product is left out. */
+    const places = new Map<string, number | string>();
     let handle = "";
     for await (const row of rows()) {
       const cell = cellsOf(row, columns);
@@ -60,40 +91,27 @@ export const shopify: Format = {
       }
       handle = named || handle;
 
-      let group = groups.get(handle);
-      const isFirst = !group;
-      if (!group) {
-        const status = fold(cell("status"));
-        const category = line(cell("type") || cell("category"));
-        group = {
-          names: OPTIONS.map((n) => line(cell(`name${n}`)) || `Option ${n}`),
-          leftOut:
-            status && status !== "active" && !flag(status)
-              ? `Its status is "${line(cell("status"), 40)}", not active.`
-              : cell("published") !== "" && !flag(cell("published"))
-                ? "It is not published."
-                : undefined,
-          product: {
-            key: `shopify:${handle}`,
-            title: line(cell("title")),
-            description: plainText(cell("description")),
-            brand: line(cell("vendor")),
-            categories: [category],
-            tags: list(cell("tags")),
-            images: [],
-            variants: [],
-          },
+      const known = places.get(handle);
+      const place = known ?? whyLeftOut(cell) ?? places.size;
+      places.set(handle, place);
+      if (isVariant ? typeof place === "string" : known === undefined && cell("image") === "")
+        skip(row.number, typeof place === "string" ? place : "It has no price.");
+      if (typeof place === "string") continue;
+
+      const part: Part = { images: imageUrls(cell("image")) };
+      if (known === undefined) {
+        part.names = OPTIONS.map((n) => line(cell(`name${n}`)) || `Option ${n}`);
+        part.product = {
+          key: `shopify:${handle}`,
+          title: line(cell("title")),
+          description: plainText(cell("description")),
+          brand: line(cell("vendor")),
+          categories: [line(cell("type") || cell("category"))],
+          tags: list(cell("tags")),
         };
-        groups.set(handle, group);
       }
-      const { product, names, leftOut } = group;
-      product.images?.push(...imageUrls(cell("image")));
       if (!isVariant) {
-        if (isFirst && cell("image") === "") skip(row.number, leftOut ?? "It has no price.");
-        continue;
-      }
-      if (leftOut) {
-        skip(row.number, leftOut);
+        parts.add(place, part);
         continue;
       }
 
@@ -102,12 +120,9 @@ export const shopify: Format = {
         note(
           "The file has no quantity column, as when a Shopify store has several locations, so stock has no limit.",
         );
-      product.variants.push({
+      part.values = values.map((value) => (fold(value) === "defaulttitle" ? "" : value));
+      part.variant = {
         row: row.number,
-        values: names.map((name, index) => [
-          name,
-          fold(values[index]) === "defaulttitle" ? "" : (values[index] ?? ""),
-        ]),
         sku: line(unguard(cell("sku"))),
         price: cell("price"),
         compareAt: cell("compareAt"),
@@ -115,8 +130,9 @@ export const shopify: Format = {
         ships: flag(cell("ships")),
         taxable: flag(cell("taxable")),
         image: imageUrls(cell("variantImage"))[0],
-      });
+      };
+      parts.add(place, part);
     }
-    return [...groups.values()].map(({ product }) => product);
+    return parts.read(assemble);
   },
 };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type AppContext, ToolError, type z } from "inlay-mcp";
 import { exponentOf } from "../catalog/currency.ts";
-import type { ProductDraft } from "../catalog/draft.ts";
+import type { Drafts } from "../catalog/drafts.ts";
 import { LIMITS } from "./limits.ts";
 
 /** What a store's reader needs, and what it adds to. */
@@ -16,7 +16,7 @@ export interface Source {
 
 export interface StoreCatalog {
   currency: string;
-  products: ProductDraft[];
+  products: Drafts;
 }
 
 const PAGE = { maxBytes: 50 * 1024 * 1024, timeoutMs: 60_000 };

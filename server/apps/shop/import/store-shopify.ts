@@ -1,6 +1,7 @@
 import { ToolError, z } from "inlay-mcp";
 import { isCurrency } from "../catalog/currency.ts";
 import type { ProductDraft } from "../catalog/draft.ts";
+import { createDrafts } from "../catalog/drafts.ts";
 import type { Link, Remote } from "../catalog/link.ts";
 import { LIMITS } from "./limits.ts";
 import {
@@ -106,9 +107,8 @@ export async function readShopify(source: Source, { url, options }: Link): Promi
   );
   if ((total ?? 0) > MOST) throw tooMany;
 
-  const products: ProductDraft[] = [];
+  const products = createDrafts();
   const seen = new Set<number>();
-  let variants = 0;
   for (let page = 1; seen.size < MOST; page++) {
     // Without a currency, a store with several markets gives the prices of wherever this server is.
     const listed = await getJson(
@@ -123,10 +123,9 @@ export async function readShopify(source: Source, { url, options }: Link): Promi
       const draft = draftOf(product, currency);
       if (draft.variants.length < product.variants.length)
         source.skip(seen.size, `${draft.title} has a variant with no price that can be charged.`);
-      if (draft.variants.length) products.push(draft);
-      variants += draft.variants.length;
+      if (draft.variants.length) products.add(draft);
     }
-    checkSize(variants);
+    checkSize(products.variants);
     source.onPage();
   }
   if (seen.size >= MOST && total === undefined) throw tooMany;

@@ -1,6 +1,7 @@
 import { ToolError, z } from "inlay-mcp";
 import { isCurrency } from "../catalog/currency.ts";
-import type { ProductDraft, VariantDraft } from "../catalog/draft.ts";
+import type { VariantDraft } from "../catalog/draft.ts";
+import { createDrafts } from "../catalog/drafts.ts";
 import type { Link, Remote } from "../catalog/link.ts";
 import { LIMITS } from "./limits.ts";
 import {
@@ -142,7 +143,7 @@ export async function readWooCommerce(source: Source, link: Link): Promise<Store
     variations.set(variation.id, variantOf(variation));
   });
 
-  const products: ProductDraft[] = [];
+  const products = createDrafts();
   let row = 0;
   await readList(source, link, "catalog_visibility=catalog", (product) => {
     row++;
@@ -161,7 +162,7 @@ export async function readWooCommerce(source: Source, link: Link): Promise<Store
         : variationsOf(product, variations);
     if (!own.variants.length) return source.skip(row, `${title} has no price that can be charged.`);
     const names = (terms: { name: string }[]) => terms.map(({ name }) => decodedLine(name));
-    products.push({
+    products.add({
       key: `woo:${product.id}`,
       title,
       description: plainText(product.description) || plainText(product.short_description),
@@ -172,7 +173,7 @@ export async function readWooCommerce(source: Source, link: Link): Promise<Store
       ...own,
     });
   });
-  checkSize(products.reduce((sum, { variants }) => sum + variants.length, 0));
+  checkSize(products.variants);
   const [currency = "USD", other] = currencies;
   if (other || !isCurrency(currency))
     throw new ToolError(

@@ -10,6 +10,12 @@ export interface Row {
   cells: Cell[];
 }
 
+/** A file, which need not be in memory. A Buffer is one. */
+export interface Bytes {
+  length: number;
+  subarray(start: number, end: number): Buffer;
+}
+
 /** One way to read a file: a sheet of a workbook, or text split at one separator. It can be read more than once. */
 export interface Grid {
   name?: string;
@@ -50,12 +56,14 @@ export async function* filledRows(grid: Grid): AsyncGenerator<Row> {
 }
 
 /** A word or a header without case, accents, spaces or punctuation. */
-export const fold = (text: Cell | undefined) =>
-  String(text ?? "")
-    .slice(0, 200)
+export function fold(cell: Cell | undefined): string {
+  const text = String(cell ?? "").slice(0, 200);
+  if (/^[a-zA-Z\d]*$/.test(text)) return text.toLowerCase();
+  return text
     .normalize("NFKD")
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, "");
+}
 
 /** Names separated by `|`, best first, for each field. */
 export type Names<Field extends string> = Record<Field, string>;

@@ -2,11 +2,12 @@ import { type AppContext, defineTool, type ToolContext, ToolError, z } from "inl
 import { linkOf } from "../catalog/link.ts";
 import { loadSample, SAMPLE_PRODUCTS } from "../catalog/sample.ts";
 import { catalogInfo, isInStock } from "../catalog/store.ts";
+import { fromBase64 } from "./bytes.ts";
 import { LIMITS, megabytes } from "./limits.ts";
 import { ROLES, type Role } from "./roles.ts";
 import { type ImportOptions, runImport } from "./run.ts";
 
-const SHOWN = { products: 20, skipped: 500 };
+const SKIPPED_SHOWN = 500;
 
 const Status = z.object({
   catalog: z
@@ -103,7 +104,7 @@ async function report(
   const run = async (given: ImportOptions) =>
     url
       ? (await import("./address.ts")).importAddress(context, url, given)
-      : runImport(context, Buffer.from(file, "base64"), given);
+      : runImport(context, fromBase64(file), given);
   const outcome = await run({
     ...options,
     source: name,
@@ -111,7 +112,7 @@ async function report(
     signal: context.signal,
     onProgress: (progress, message) => context.progress({ progress, total: 100, message }),
   });
-  const examples = outcome.products.slice(0, SHOWN.products).map(({ title, variants }) => {
+  const examples = outcome.products.examples.map(({ title, variants }) => {
     const prices = variants.map(({ price }) => price);
     return {
       title,
@@ -126,7 +127,7 @@ async function report(
     ...outcome,
     examples,
     products: products.length,
-    skipped: skipped.slice(0, SHOWN.skipped),
+    skipped: skipped.slice(0, SKIPPED_SHOWN),
     skippedCount: skipped.length,
   };
 }

@@ -1,10 +1,11 @@
+import { setImmediate as breathe } from "node:timers/promises";
 import { ToolError } from "inlay-mcp";
 import type { Update } from "../catalog/partial.ts";
 import { LIMITS } from "./limits.ts";
 import { openGrids } from "./open.ts";
 import { readPrice } from "./price.ts";
 import type { ReadOptions } from "./read.ts";
-import { cellsOf, columnFinder, filledRows, isBlank } from "./table.ts";
+import { type Bytes, cellsOf, columnFinder, filledRows, isBlank } from "./table.ts";
 import { line, quantity, unguard } from "./values.ts";
 
 const findColumns = columnFinder({
@@ -14,12 +15,12 @@ const findColumns = columnFinder({
 });
 
 /** Reads a sheet that has only SKUs, with prices or counts. Undefined for any other file. */
-export async function readUpdates(bytes: Buffer, currency: string, { encoding, decimal }: ReadOptions) {
+export async function readUpdates(bytes: Bytes, currency: string, { encoding, decimal }: ReadOptions) {
   for (const grid of await openGrids(
     bytes,
     encoding,
     () => {},
-    async () => {},
+    () => breathe(),
   )) {
     const rows = filledRows(grid);
     // The wrong separator can make good quoting look bad.

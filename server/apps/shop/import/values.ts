@@ -10,6 +10,7 @@ function clip(text: string, length: number): string {
 /** One line of text, with no control characters: they would reach a terminal, and PostgreSQL refuses NUL. */
 export function line(cell: Cell, length = LIMITS.title): string {
   const text = String(cell).slice(0, length * 4);
+  if (!/[^ -~]| {2}/.test(text)) return clip(text.trim(), length);
   return clip(
     text
       .replace(/[\s\p{Cc}\p{Surrogate}]+/gu, " ")
@@ -45,7 +46,7 @@ export function plainText(html: Cell): string {
       pieces.push(BLOCKS.test(name) ? "\n" : /^t[dh]$/.test(name) ? " " : "");
     };
     // Where there are blocks, the source's own line ends mean nothing.
-    const flowed = /<(p|div|li|tr)\b/i.test(text) ? text.replace(/\s+/g, " ") : text;
+    const flowed = /<(p|div|li|tr)\b/i.test(text) ? text.replace(/\s{2,}|[^\S ]/g, " ") : text;
     new Parser({
       onopentagname: (name) => edge(name, 1),
       onclosetag: (name) => edge(name, -1),
@@ -84,6 +85,7 @@ const NO = wordSet(
 
 /** Spreadsheets translate TRUE and FALSE when they save. */
 export function flag(cell: Cell): boolean | undefined {
+  if (cell === "") return undefined;
   const text = plainInteger(unguard(cell));
   if (text.startsWith("-") && text.length > 1) return false;
   const word = fold(text);
@@ -109,6 +111,7 @@ export const isSoldOut = (cell: Cell) =>
 
 /** Web addresses that a shopper's browser could load, as https. They are never fetched here. */
 export function imageUrls(cell: Cell): string[] {
+  if (cell === "") return [];
   const parts = String(cell)
     .slice(0, 20_000)
     .split(/[\s,;|](?=(?:https?:)?\/\/)/i);

@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { variantTitle } from "../catalog/draft.ts";
-import { readExport } from "./read.ts";
+import { readCatalog as read } from "./read-for-tests.ts";
 
-const read = (text, options) => readExport(Buffer.from(text), options);
 const lines = ({ products }) =>
   products.flatMap((product) =>
     product.variants.map((one) =>

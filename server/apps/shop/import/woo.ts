@@ -1,3 +1,5 @@
+import { batches } from "../catalog/edition.ts";
+import { spool } from "../catalog/spool.ts";
 import type { Format, RawProduct, RawVariant } from "./format.ts";
 import { type Cell, cellsOf, fold } from "./table.ts";
 import {
@@ -18,13 +20,25 @@ type Cells = (field: keyof WooColumns) => Cell;
 
 interface Parent {
   row: number;
-  product: RawProduct;
-  leftOut?: string;
-  stock?: number;
+  place: number;
+  leftOut: boolean;
   taxable: boolean;
-  hasVariations?: boolean;
-  /** The variations that draw on its stock. */
-  sharers: RawVariant[];
+  hasVariations: boolean;
+}
+
+interface Variation {
+  of: string;
+  variant: RawVariant;
+  /** Whether it draws on its parent's stock. */
+  sharesStock: boolean;
+  published: boolean;
+}
+
+/** A product's own row, and after it each of its variations. */
+interface Part extends Partial<Variation> {
+  product?: Omit<RawProduct, "variants" | "choices">;
+  options?: [name: string, values: string[]][];
+  stock?: number;
 }
 
 /** The in-stock column decides. A count only limits what is in stock and cannot be ordered beyond it. */
@@ -40,8 +54,14 @@ function stockOf(cell: Cells, count: (cell: Cell) => number | undefined): number
   return cell("inStock") === "" ? counted : counted || undefined;
 }
 
-function shareStock({ stock, sharers }: Parent) {
-  if (stock) for (const variant of sharers) Object.assign(variant, { stock, sharesStock: true });
+function assemble(parts: [Part, ...Part[]]): RawProduct | undefined {
+  const [{ product, options, stock }] = parts;
+  const variants = parts.flatMap(({ variant, sharesStock }) =>
+    variant && stock && sharesStock && (variant.price !== "" || variant.sale)
+      ? Object.assign(variant, { stock, sharesStock })
+      : (variant ?? []),
+  );
+  return product && Object.assign(product, { choices: new Map(options), variants });
 }
 
 /** Descriptions are exported with `\n` for a line end, and may hold page builders' shortcodes. */
@@ -80,9 +100,11 @@ export const woo: Format = {
   async read(header, reading) {
     const { skip } = reading;
     const { columns, attributes } = await findWooColumns(header, reading);
-    const products: RawProduct[] = [];
+    const parts = spool<Part>();
     const parents = new Map<string, Parent>();
-    const variations: { of: string; variant: RawVariant; sharesStock: boolean; published: boolean }[] = [];
+    // A variation may come before its parent.
+    const variations = spool<Variation>();
+    let products = 0;
 
     for await (const row of reading.rows()) {
       const cell: Cells = cellsOf(row, columns);
@@ -118,9 +140,9 @@ export const woo: Format = {
       };
       if (type === "variation") {
         const values = options.map(([name, chosen]): [string, string] => [name, chosen.join(", ")]);
-        variations.push({
+        variations.add(row.number, {
           of: line(unguard(cell("parent"))).replace(/^id:\s*/i, "id:"),
-          variant: { ...variant, key: id || sku || undefined, values, label: title, image: images[0] },
+          variant: { key: id || sku || undefined, values, label: title, image: images[0], ...variant },
           // The exporter leaves the count blank for a variation that does not manage its own.
           sharesStock: variant.stock === undefined && /^(parent)?$/.test(fold(cell("stock"))),
           published,
@@ -133,7 +155,7 @@ export const woo: Format = {
         leftOut = `Its type is "${line(cell("type"), 40)}". Only simple and variable products can be sold here.`;
       else if (!published) leftOut = "It is not published.";
       else if (fold(cell("visibility")) === "hidden") leftOut = "It is hidden from the catalog.";
-      const product: RawProduct = {
+      const product = {
         key: `woo:${id || sku || title}`,
         title,
         description: describe(cell("description")) || describe(cell("summary")),
@@ -141,19 +163,21 @@ export const woo: Format = {
         categories: list(cell("categories")),
         tags: [...list(cell("tags")), ...options.flatMap(([, values]) => values)],
         images,
-        choices: new Map(options),
-        variants: type === "simple" ? [variant] : [],
       };
+      const place = products++;
       if (leftOut) skip(row.number, leftOut);
-      else products.push(product);
+      else
+        parts.add(
+          place,
+          type === "simple" ? { product, options, variant } : { product, options, stock: variant.stock },
+        );
       if (type === "simple") continue;
       const parent: Parent = {
         row: row.number,
-        product,
-        leftOut,
-        stock: variant.stock,
+        place,
+        leftOut: !!leftOut,
         taxable: variant.taxable !== false,
-        sharers: [],
+        hasVariations: false,
       };
       if (sku && !parents.has(plainInteger(sku))) parents.set(plainInteger(sku), parent);
       if (sku) parents.set(sku, parent);
@@ -161,23 +185,23 @@ export const woo: Format = {
       if (!id && !sku) parents.set(title, parent);
     }
 
-    for (const { of, variant, sharesStock, published } of variations) {
-      const parent = parents.get(of) ?? parents.get(plainInteger(of)) ?? parents.get(`id:${of}`);
-      if (parent) parent.hasVariations = true;
-      if (!parent) skip(variant.row, `Its parent "${line(of, 60)}" is not a variable product in this file.`);
-      else if (parent.leftOut) skip(variant.row, `Its parent in row ${parent.row} was left out.`);
-      else if (!published) skip(variant.row, "It is not published.");
-      else {
-        variant.taxable = parent.taxable;
-        parent.product.variants.push(variant);
-        if (sharesStock && (variant.price !== "" || variant.sale)) parent.sharers.push(variant);
+    for (const batch of batches(variations.read((items) => items))) {
+      for (const { of, variant, sharesStock, published } of batch.flat()) {
+        const parent = parents.get(of) ?? parents.get(plainInteger(of)) ?? parents.get(`id:${of}`);
+        if (parent) parent.hasVariations = true;
+        if (!parent)
+          skip(variant.row, `Its parent "${line(of, 60)}" is not a variable product in this file.`);
+        else if (parent.leftOut) skip(variant.row, `Its parent in row ${parent.row} was left out.`);
+        else if (!published) skip(variant.row, "It is not published.");
+        else {
+          variant.taxable = parent.taxable;
+          parts.add(parent.place, { variant, sharesStock });
+        }
       }
+      await reading.pause();
     }
-    for (const parent of new Set(parents.values())) {
-      if (!parent.leftOut && !parent.hasVariations)
-        skip(parent.row, "It is a variable product with no variations in this file.");
-      shareStock(parent);
-    }
-    return products;
+    for (const { row, leftOut, hasVariations } of parents.values())
+      if (!leftOut && !hasVariations) skip(row, "It is a variable product with no variations in this file.");
+    return parts.read(assemble);
   },
 };

@@ -2,7 +2,7 @@ import { StringDecoder } from "node:string_decoder";
 import { Parser } from "htmlparser2";
 import { ToolError } from "inlay-mcp";
 import { LIMITS, megabytes } from "./limits.ts";
-import { type Pace, PIECE_BYTES } from "./table.ts";
+import { type Bytes, type Pace, PIECE_BYTES } from "./table.ts";
 
 const MAX_DEPTH = 500;
 
@@ -19,7 +19,7 @@ export interface XmlVisitor<Item> {
  * but a file that stops early is not. No declared entity is ever expanded.
  */
 export async function* walkXml<Item>(
-  bytes: Buffer,
+  bytes: Bytes,
   visitor: XmlVisitor<Item>,
   pace: Pace,
 ): AsyncGenerator<Item> {

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { variantTitle } from "../../catalog/draft.ts";
-import { readExport } from "../read.ts";
+import { readCatalog } from "../read-for-tests.ts";
 
 async function read(text, format) {
-  const result = await readExport(Buffer.from(text));
+  const result = await readCatalog(text);
   expect(result.format).toBe(format);
   const lines = result.products.flatMap(({ title, variants }) =>
     variants.map((one) => {

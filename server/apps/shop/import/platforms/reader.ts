@@ -1,8 +1,7 @@
-import { ToolError } from "inlay-mcp";
 import type { Format, RawProduct, RawVariant, Reading } from "../format.ts";
-import { LIMITS } from "../limits.ts";
 import { type Cell, cellsOf, columnFinder, fold, type Names } from "../table.ts";
 import { isTotal, line } from "../values.ts";
+import { groupEntries } from "./groups.ts";
 
 /** What a row offers for sale. A `stock` of null has no limit, and one that is left out is the product's. */
 export interface Offer extends Omit<RawVariant, "row" | "stock"> {
@@ -11,8 +10,8 @@ export interface Offer extends Omit<RawVariant, "row" | "stock"> {
   leftOut?: string | false;
 }
 
-type Offered = Offer & { row: number };
-type Values = NonNullable<RawVariant["values"]>;
+export type Offered = Offer & { row: number };
+export type Values = NonNullable<RawVariant["values"]>;
 
 export interface Listing extends Omit<RawProduct, "key" | "variants" | "choices" | "images"> {
   leftOut?: string | false;
@@ -68,122 +67,12 @@ interface Platform<Field extends string, List extends string> {
   row(row: RowReader<NoInfer<Field>, NoInfer<List>>): Entry | undefined;
 }
 
-interface Group {
-  key: string;
-  row: number;
-  listing?: Listing;
-  variants: Offered[];
-  images: string[];
-  amendments?: NonNullable<Entry["amend"]>[];
-  isMember?: boolean;
-}
-
 /** Pairs the cells of two families of columns. */
 export const paired = (names: Cell[], values: Cell[]): Values =>
   values.map((value, index) => [line(names[index] ?? ""), line(value)]);
 
 /** A price that platforms write as zero when there is none. */
 export const unlessZero = (cell: Cell): Cell => (/[1-9]/.test(String(cell)) ? cell : "");
-
-/** Too many are left as one variant, whose options the shopper chooses. */
-function combinations(options: NonNullable<Listing["options"]>): Values[] {
-  const offered = options.filter(([name, values]) => name && values.length);
-  if (offered.reduce((count, [, values]) => count * values.length, 1) > LIMITS.variantsPerProduct)
-    return [offered.map(([name]) => [name, ""])];
-  return offered.reduce<Values[]>(
-    (all, [name, values]) =>
-      all.flatMap((start) => [...new Set(values)].map((value): Values => [...start, [name, value]])),
-    [[]],
-  );
-}
-
-/** A product's offers, before they fall back on its own. */
-function offersOf({ row, variants }: Group, listing: Listing, groups: Map<string, Group>): Offered[] {
-  const { members, base, options = [] } = listing;
-  if (members) {
-    return members.flatMap(({ key, values }) => {
-      const member = groups.get(key);
-      const { base: offer, leftOut } = member?.listing ?? {};
-      return member && offer
-        ? { ...offer, row: member.row, key, values, leftOut, image: member.images[0] }
-        : [];
-    });
-  }
-  if (variants.length || !base) return variants;
-  const all = combinations(options);
-  return all.map((values) => ({ row, values, price: "", sku: all.length === 1 ? base.sku : undefined }));
-}
-
-function variantOf(offer: Offered, { base, options, oneStock }: Listing, several: boolean): RawVariant {
-  const inherits = offer.price === "";
-  const shares = oneStock || offer.stock === undefined;
-  const stock = (shares ? base?.stock : offer.stock) ?? undefined;
-  return {
-    ...base,
-    ...offer,
-    values: offer.values?.map(([name, value], index) => [
-      name || options?.[index]?.[0] || `Option ${index + 1}`,
-      value,
-    ]),
-    sku: offer.sku || (several ? "" : base?.sku),
-    price: inherits ? (base?.price ?? "") : offer.price,
-    // A sale price goes with the price that it replaces, and a discount with any.
-    sale: offer.sale ?? (inherits || base?.sale?.off ? base?.sale : undefined),
-    compareAt: offer.compareAt || base?.compareAt,
-    stock,
-    ...(shares && several && stock && { sharesStock: true }),
-  };
-}
-
-function assemble(prefix: string, groups: Map<string, Group>, { skip }: Reading): RawProduct[] {
-  for (const { listing } of groups.values()) {
-    for (const member of listing?.members?.map(({ key }) => groups.get(key)) ?? [])
-      if (member) member.isMember = true;
-  }
-  const products: RawProduct[] = [];
-  let total = 0;
-  for (const group of groups.values()) {
-    const { key, listing, images } = group;
-    if (group.isMember) continue;
-    if (!listing) {
-      for (const { row, leftOut } of group.variants) skip(row, leftOut || "Its product is not in this file.");
-      continue;
-    }
-    const offers = (group.amendments ?? []).reduce(
-      (all, amend) => amend(all),
-      offersOf(group, listing, groups),
-    );
-    group.variants = [];
-    const whole =
-      listing.leftOut || listing.notAlone || (!offers.length && "It has no variants in this file.");
-    if (whole) skip(group.row, whole);
-    const variants = offers.flatMap((offer) => {
-      const reason = whole || offer.leftOut;
-      if (reason) skip(offer.row, reason);
-      return reason ? [] : variantOf(offer, listing, offers.length > 1);
-    });
-    // A few rows of options can stand for millions of variants.
-    total += variants.length;
-    if (total > LIMITS.variants)
-      throw new ToolError(
-        `The file has more than ${LIMITS.variants.toLocaleString("en")} variants. Export fewer products.`,
-      );
-    const { title, description, brand, categories, tags, options } = listing;
-    const choices = options && new Map(options.filter(([name]) => name));
-    products.push({
-      key: `${prefix}:${key}`,
-      title,
-      description,
-      brand,
-      categories,
-      tags,
-      images,
-      choices,
-      variants,
-    });
-  }
-  return products;
-}
 
 /** Makes a format of a platform's description. The grouping of rows into products is the same for all of them. */
 export function platform<Field extends string, List extends string = never>(
@@ -212,8 +101,7 @@ export function platform<Field extends string, List extends string = never>(
       const { columns, families, has } = locate(header);
       const { note, count } = reading;
       for (const text of described.notes ?? []) note(text);
-      const groups = new Map<string, Group>();
-      let group: Group | undefined;
+      const groups = groupEntries(fold(described.name), reading);
       for await (const row of reading.rows()) {
         const cell = cellsOf(row, columns);
         const cells = (list: List) =>
@@ -222,21 +110,9 @@ export function platform<Field extends string, List extends string = never>(
         const sum = isTotal(entry?.product?.title ?? "") && !(entry?.variant ?? entry?.product?.base)?.sku;
         const fault = sum ? "It is a total, not a product." : entry?.fault;
         if (fault) reading.skip(row.number, fault);
-        if (!entry || fault) continue;
-        const key: string = entry.key || group?.key || "";
-        const known: Group | undefined = entry.key ? groups.get(key) : group;
-        const again: boolean = !!known?.listing && !!entry.product && !entry.variant;
-        if (again && entry.overrides) continue;
-        group = (!again && known) || { key, row: row.number, variants: [], images: [] };
-        if (group !== known) groups.set(again ? `${key}\n${row.number}` : key, group);
-        if (entry.product && !group.listing)
-          Object.assign(group, { row: row.number, listing: entry.product });
-        if (entry.variant) group.variants.push({ ...entry.variant, row: row.number });
-        if (entry.amend) group.amendments = [...(group.amendments ?? []), entry.amend];
-        if (entry.cover || group.images.length < LIMITS.images)
-          group.images[entry.cover ? "unshift" : "push"](...(entry.images ?? []));
+        else if (entry) groups.add(row.number, entry);
       }
-      return assemble(fold(described.name), groups, reading);
+      return groups.products();
     },
   };
 }
