@@ -1,7 +1,10 @@
 import { expect, test, vi } from "vitest";
 import { BOUNDS } from "../../server/apps/shop/bounds.ts";
+import { saveCatalog } from "../../server/apps/shop/catalog/save.ts";
 import { tidyDue } from "../../server/apps/shop/due.ts";
+import { findProducts } from "../../server/apps/shop/owner/find-products.ts";
 import { personalData } from "../../server/apps/shop/personal-data.ts";
+import { LIMITS } from "../../server/apps/shop/rules.ts";
 import { OWNER } from "../../server/kit/context.ts";
 import { runTool } from "../../server/runtime/run-tool.ts";
 import { appContext } from "../../server/runtime/runtime.ts";
@@ -265,4 +268,46 @@ test.each(BOUNDS)("$table, which a stranger can grow, keeps only its newest rows
   } finally {
     bound.most = most;
   }
+});
+
+test("a word or low stock that most of a large catalog has is listed by name, page after page", async () => {
+  const products = Array.from({ length: 1100 }, (_, index) => ({
+    key: `cap${index}`,
+    title: `${index % 10 === 3 ? "Pin" : "Cap"} ${1100 - index}`,
+    brand: "Acme",
+    hidden: index % 7 === 0,
+    variants: ["S", "L"].map((size) => ({ values: [size], price: 100, stock: index % 4 ? 1 : 99 })),
+  }));
+  await saveCatalog(shop.context, { currency: "USD", products });
+  const isCap = ({ title }) => title.startsWith("Cap");
+  const isLow = ({ hidden, variants }) => !hidden && variants[0].stock === 1;
+  for (const [filter, fits] of [
+    [{ query: "caps" }, isCap],
+    [{ query: "pi" }, (product) => !isCap(product)],
+    [{ query: "cap", show: "hidden" }, (product) => isCap(product) && product.hidden],
+    [{ query: "cap", show: "low" }, (product) => isCap(product) && isLow(product)],
+    [{ show: "low" }, isLow],
+    [{ query: " - " }, () => true],
+  ]) {
+    const first = await list(filter);
+    const second = await list({ ...filter, after: first.next });
+    const expected = products.filter(fits).map(({ title }) => title);
+    expected.sort(new Intl.Collator("en", { numeric: true }).compare);
+    expect([...first.products, ...second.products].map(({ title }) => title)).toEqual(
+      expected.slice(0, 2 * first.products.length),
+    );
+    expect([first.products.length, first.low]).toEqual([LIMITS.productsPage, products.filter(isLow).length]);
+  }
+  const { catalog } = (await owner.call("show_catalog_import")).data;
+  expect(catalog.variants).toBe(2 * products.filter(({ hidden }) => !hidden).length);
+
+  // On SQLite a statement holds the event loop, so no one statement may read all of the matches.
+  if (shop.context.dialect !== "sqlite") return;
+  let turns = 0;
+  let timer = setImmediate(function count() {
+    turns++;
+    timer = setImmediate(count);
+  });
+  await findProducts(shop.context, { query: "acme" }, 5).finally(() => clearImmediate(timer));
+  expect(turns).toBeGreaterThan(1);
 });

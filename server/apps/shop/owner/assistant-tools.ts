@@ -10,7 +10,8 @@ import { parseOrder } from "../orders/store.ts";
 import { DAY, LIMITS } from "../rules.ts";
 import { catalogCurrency } from "../settings/store.ts";
 import { COUNT, countOf, type Db } from "../tables.ts";
-import { editProduct, findProducts, type OwnProduct, readProducts } from "./products.ts";
+import { findProducts } from "./find-products.ts";
+import { editProduct, type OwnProduct, readProducts } from "./products.ts";
 
 // What the owner's own assistant may do. Nothing here tells who a buyer is.
 

@@ -6,7 +6,8 @@ import { catalogInfo } from "../catalog/store.ts";
 import { LIMITS as FILE } from "../import/limits.ts";
 import { LIMITS } from "../rules.ts";
 import { catalogCsv } from "./export.ts";
-import { countLow, editProduct, findProducts, OwnProduct } from "./products.ts";
+import { countLow, findProducts } from "./find-products.ts";
+import { editProduct, OwnProduct } from "./products.ts";
 
 const OWNERS = { access: "owner", visibility: "dashboard" } as const;
 

@@ -1,13 +1,10 @@
-import { type AppContext, sql, ToolError, z } from "inlay-mcp";
+import { type AppContext, ToolError, z } from "inlay-mcp";
 import type { ProductDraft, VariantDraft } from "../catalog/draft.ts";
 import type { CatalogDb } from "../catalog/edition.ts";
 import { storeOf } from "../catalog/link.ts";
-import { HIDDEN } from "../catalog/listings.ts";
 import { readStored, type Stored, unsentOf } from "../catalog/revise.ts";
 import { saveEdit } from "../catalog/save.ts";
 import { catalogInfo } from "../catalog/store.ts";
-import { current, MERCHANT, productIndex } from "../catalog/tables.ts";
-import { LIMITS } from "../rules.ts";
 
 /** A product as its owner sees it. */
 export const OwnProduct = z.object({
@@ -55,55 +52,6 @@ export function ownProduct(stored: Stored): OwnProduct[] {
 
 export const readProducts = async (db: CatalogDb, ids: string[]) =>
   [...(await readStored(db, ids)).values()].flatMap(ownProduct);
-
-export interface ProductFilter {
-  query?: string;
-  show?: "low" | "hidden";
-  /** The `next` of the page before. */
-  after?: number;
-}
-
-const lowVariants = (db: CatalogDb) =>
-  db
-    .selectFrom("shop_variants as v")
-    .where("v.user_id", "=", MERCHANT)
-    .where(current("v"))
-    .where("v.active", "=", 1)
-    .where("v.stock", "<=", LIMITS.lowStock);
-
-export async function countLow(db: CatalogDb): Promise<number> {
-  const counted = lowVariants(db).select(sql<number | string>`count(distinct product_id)`.as("count"));
-  return Number((await counted.executeTakeFirstOrThrow()).count);
-}
-
-/** By name, hidden ones included. */
-export async function findProducts(
-  context: AppContext,
-  { query = "", show, after = 0 }: ProductFilter,
-  limit: number,
-) {
-  const db: CatalogDb = context.sharedDb();
-  let listed = db
-    .selectFrom("shop_listings as l")
-    .select(["product_id", "name_rank"])
-    .where("user_id", "=", MERCHANT)
-    .where("category", "in", show === "hidden" ? [HIDDEN] : ["", HIDDEN])
-    .where("below", "<", 0)
-    .where("name_rank", ">", after)
-    .where(current("l"));
-  const hits = productIndex.matches(context.dialect, query);
-  if (hits) listed = listed.where(sql<boolean>`l.words in (select hit.id from ${hits} hit)`);
-  if (show === "low") listed = listed.where("product_id", "in", lowVariants(db).select("product_id"));
-  const rows = await listed
-    .orderBy("name_rank")
-    .limit(limit + 1)
-    .execute();
-  const ids = rows.slice(0, limit).map((row) => row.product_id);
-  return {
-    products: await readProducts(db, ids),
-    next: rows.length > limit ? rows[limit - 1]?.name_rank : undefined,
-  };
-}
 
 export interface ProductChanges
   extends Partial<Pick<ProductDraft, "title" | "description" | "categories" | "hidden">> {

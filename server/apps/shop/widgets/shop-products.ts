@@ -1,8 +1,9 @@
 import { connect, downloadFile, h } from "inlay-mcp/browser";
 import { formatMoney } from "../catalog/currency.ts";
 import type app from "../index.ts";
+import type { ProductFilter } from "../owner/find-products.ts";
 import type { ProductList } from "../owner/page-tools.ts";
-import type { OwnProduct, ProductFilter } from "../owner/products.ts";
+import type { OwnProduct } from "../owner/products.ts";
 import { LIMITS } from "../rules.ts";
 import { changesOf, type Editing, productForm, startEditing } from "./own-product-form.ts";
 import { alertOf, messageOf } from "./summary.ts";
