@@ -16,7 +16,7 @@ import { manageTransactions } from "./transactions.ts";
 
 /** The views of one database, whatever its driver. Closing `tables()` closes them all. */
 export function connectTables(dialect: Dialect): Pick<Database, "tables" | "forApp"> {
-  const { driver, statements, hold } = manageTransactions(dialect.createDriver());
+  const { driver, statements, hold, holdUntracked } = manageTransactions(dialect.createDriver());
   const compiler = dialect.createQueryCompiler();
   const plain = new DefaultQueryExecutor(compiler, dialect.createAdapter(), statements);
   const scopeOf = createScopes(dialect.createAdapter());
@@ -26,14 +26,14 @@ export function connectTables(dialect: Dialect): Pick<Database, "tables" | "forA
   return {
     // Table types exist only at compile time, and each app brings its own.
     tables: <Tables>() => trusted as unknown as Kysely<Tables>,
-    forApp: (log: Log, userId?: string) =>
-      view(
-        new Executor(plain, {
-          holder: hold(log),
-          scope: userId === undefined ? undefined : scopeOf(userId),
-          buffered: true,
-        }),
-      ),
+    forApp<Tables>(log: Log, userId?: string) {
+      const scope = userId === undefined ? undefined : scopeOf(userId);
+      const heldBy = (holder: ConnectionProvider) =>
+        view<Tables>(new Executor(plain, { holder, scope, buffered: true }));
+      const db = heldBy(hold(log));
+      db.startTransaction = () => heldBy(holdUntracked(log)).startTransaction();
+      return db;
+    },
   };
 }
 

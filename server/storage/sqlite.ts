@@ -49,6 +49,8 @@ export async function openSqlite(path: string, schemas: Schema[]): Promise<Datab
 /** With a write-ahead log, reads can go on beside a write, and commits can share a sync. */
 function withLog(writer: SqliteConnection, path: string): SqliteFile {
   writer.pragma("synchronous = NORMAL");
+  // A checkpoint syncs on the event loop, so it comes after 16 MB of log and not SQLite's 4.
+  writer.pragma("wal_autocheckpoint = 4000");
   const countChanges = () => Object(writer.prepare("select total_changes() as count").all([])[0]).count;
   const log = createLogSync(`${realpathSync(path)}-wal`, countChanges);
   let reader: SqliteConnection | undefined;

@@ -61,6 +61,9 @@ export function manageTransactions(real: Driver) {
     }
   }
 
+  /** For a transaction with no callback, inside which nothing runs. */
+  const untracked: typeof within = (held, consumer) => consumer(held).finally(() => settle(held));
+
   function isInside(held: Held): boolean {
     let at = current.getStore()?.outer;
     while (at && at !== held) at = at.outer;
@@ -85,11 +88,11 @@ export function manageTransactions(real: Driver) {
   }
 
   /** `log` is given for an app's transactions, which have limits. */
-  const hold = (log?: Log): ConnectionProvider => ({
+  const hold = (log?: Log, enter = within): ConnectionProvider => ({
     provideConnection(consumer) {
       const outer = surrounding();
       if (outer) {
-        const run = () => within(holding(outer.real, outer.use, outer), consumer);
+        const run = () => enter(holding(outer.real, outer.use, outer), consumer);
         const turn = outer.inner ? outer.inner.then(run) : run();
         const done = () => {
           if (outer.inner === last) outer.inner = undefined;
@@ -101,12 +104,12 @@ export function manageTransactions(real: Driver) {
       return fromPool(async (connection) => {
         const limits = log && enforceLimits(log);
         const held = holding(connection, limits?.use ?? ((statement) => statement()));
-        if (!limits) return within(held, consumer);
+        if (!limits) return enter(held, consumer);
         const ended = limits.ended.then(async (error) => {
           await real.rollbackTransaction(connection).catch(() => {});
           throw error;
         });
-        return Promise.race([within(held, consumer), ended]).finally(limits.stop);
+        return Promise.race([enter(held, consumer), ended]).finally(limits.stop);
       });
     },
   });
@@ -118,7 +121,7 @@ export function manageTransactions(real: Driver) {
     },
   };
 
-  return { driver: nesting(real), statements, hold };
+  return { driver: nesting(real), statements, hold, holdUntracked: (log: Log) => hold(log, untracked) };
 }
 
 /** Takes no more work, and waits for inner transactions that nobody awaited. */

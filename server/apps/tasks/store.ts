@@ -112,36 +112,46 @@ export async function getTask(context: AppContext, id: string): Promise<Task | u
   return row && toTask(row);
 }
 
-/**
- * Runs one change. Taking the user's row of counts first makes their changes wait for each other.
- * A task that is being added is counted in that same statement.
- */
-function change<Result>(
+/** Locks the user's row of counts, which makes their changes wait for each other, and counts a task being added. */
+async function takeCounts(db: Db, adding: Status | undefined): Promise<Counts> {
+  const [column, added] = adding ? [adding, 1] : (["todo", 0] as const);
+  const take = () =>
+    db
+      .updateTable("task_counts")
+      .set(column, (eb) => eb(column, "+", added))
+      .returning(STATUSES)
+      .executeTakeFirst();
+  let counts = await take();
+  while (!counts) {
+    await db
+      .insertInto("task_counts")
+      .values(NONE)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+    counts = await take();
+  }
+  return counts;
+}
+
+/** Runs one change. It must use only the `db` that it is given: before Node 24, a transaction that others can join is slower. */
+async function change<Result>(
   context: AppContext,
   apply: (db: Db, counts: Counts) => Promise<Result>,
   adding?: Status,
 ): Promise<Result> {
-  const [column, added] = adding ? [adding, 1] : (["todo", 0] as const);
-  return context
-    .db<Tables>()
-    .transaction()
-    .execute(async (db) => {
-      const stored = await db
-        .insertInto("task_counts")
-        .values({ ...NONE, [column]: added })
-        .onConflict((conflict) =>
-          conflict
-            .column("user_id")
-            .doUpdateSet((eb) => ({ [column]: eb(`task_counts.${column}`, "+", added) })),
-        )
-        .returning(STATUSES)
-        .executeTakeFirstOrThrow();
-      const counts = { ...stored };
-      const result = await apply(db, counts);
-      if (STATUSES.some((status) => counts[status] !== stored[status]))
-        await db.updateTable("task_counts").set(counts).execute();
-      return result;
-    });
+  const db = await context.db<Tables>().startTransaction().execute();
+  try {
+    const stored = await takeCounts(db, adding);
+    const counts = { ...stored };
+    const result = await apply(db, counts);
+    if (STATUSES.some((status) => counts[status] !== stored[status]))
+      await db.updateTable("task_counts").set(counts).execute();
+    await db.commit().execute();
+    return result;
+  } catch (error) {
+    await db.rollback().execute();
+    throw error;
+  }
 }
 
 async function find(db: Db, id: string) {

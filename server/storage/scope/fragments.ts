@@ -11,6 +11,8 @@ export const ROW_FUNCTION =
 const TOKENS = /'(?:[^']|'')*'|"(?:[^"]|"")*"|`[^`]*`|--[^\n]*\n|\/\*[\s\S]*?\*\/|--|\/\*|[\p{L}\d_$]+|\S/gu;
 const FUNCTIONS_WITH_KEYWORDS = ["extract", "substring", "trim", "overlay", "position"];
 const AFTER_FROM = ["where", "group", "having", "window", "order", "limit", "union", "except", "intersect"];
+/** Those of every ordered query and most upserts, which need no closer look. */
+const USUAL = /^(asc|desc|true|excluded\.\w+|user_id, id)$/;
 const UNFINISHED = ["'", '"', "`", "--", "/*", ";"];
 
 /** A fragment's SQL, with `?` for each value and each subquery. Those are narrowed by themselves. */
@@ -33,8 +35,7 @@ const quoted = (names: (string | undefined)[]) =>
  */
 export function checkFragment(node: RawNode, bound: string[]): void {
   const text = textOf(node);
-  // Kysely's own, in every ordered query.
-  if (text === "asc" || text === "desc") return;
+  if (USUAL.test(text)) return;
   const tokens = (text.match(TOKENS) ?? []).filter((token) => !/^(--.*\n|\/\*[\s\S]*\*\/)$/.test(token));
   const fault = (why: string) =>
     cannotFilter(`the sql fragment "${text.trim().slice(0, 80)}", which ${why},`);
