@@ -210,7 +210,7 @@ export function saveEdit(
   };
   return save(
     context,
-    { currency, products, partial: true, source: "The Products page", check },
+    { currency, products, partial: true, source: "Products and stock", check },
     () => {},
     edit,
   );

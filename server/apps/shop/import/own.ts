@@ -5,7 +5,7 @@ import { currenciesOf } from "./price.ts";
 import { type Cell, fold } from "./table.ts";
 import { flag, imageUrls, line, quantity, unguard } from "./values.ts";
 
-// What the Products page exports. A list has a line for each item, and a product's own cells are on one of its rows.
+// What "Products and stock" exports. A list has a line for each item, and a product's own cells are on one of its rows.
 
 const lines = (cell: Cell, length?: number) =>
   unguard(cell)
