@@ -7,7 +7,7 @@ import { handleAuthErrors } from "./auth/errors.ts";
 import { type Config, loadConfig } from "./base/config.ts";
 import { exitWith } from "./base/errors.ts";
 import { PROJECT_ROOT, startedDirectly } from "./base/paths.ts";
-import { corkWrites, gatherRequests } from "./http/batching.ts";
+import { gatherRequests, holdHeaders } from "./http/batching.ts";
 import { trustedProxies } from "./http/client-address.ts";
 import { defaultPaths } from "./http/default-paths.ts";
 import { handleErrors, sendError } from "./http/errors.ts";
@@ -22,8 +22,8 @@ import { createAdmission } from "./routes/mcp/admit.ts";
 import { toAuthInfo } from "./routes/mcp/caller.ts";
 import { newSessionId } from "./routes/mcp/clients.ts";
 import { repairMessage, takeOnlyType } from "./routes/mcp/envelope.ts";
+import { createEras } from "./routes/mcp/eras.ts";
 import { answerWith } from "./routes/mcp/legacy.ts";
-import { createModernHandler, isLegacy, serveOverStdio } from "./routes/mcp/modern.ts";
 import { createService, type McpCaller, type McpService } from "./routes/mcp/service.ts";
 import { createSessionMap, isSmallEnoughToKeep } from "./routes/mcp/sessions.ts";
 import { serveMetrics } from "./routes/metrics.ts";
@@ -55,7 +55,7 @@ function createMcpServer(service: McpService, jsonSchemaValidator: AjvJsonSchema
 function createMcpEndpoint(runtime: Runtime, service: McpService, auth: Auth) {
   const admit = createAdmission(runtime, auth);
   const sessions = createSessionMap<StreamableHTTPServerTransport>();
-  const modern = createModernHandler(service, runtime.log);
+  const eras = createEras(service, runtime.log);
   // Shared, since each Server would otherwise set up an Ajv of its own.
   const validator = new AjvJsonSchemaValidator();
 
@@ -105,18 +105,19 @@ function createMcpEndpoint(runtime: Runtime, service: McpService, auth: Auth) {
 
   return {
     async handle(req: Request, res: Response) {
-      corkWrites(res);
+      if (req.method === "POST") holdHeaders(res);
       repairMessage(req.body);
       const caller = await admit(req, res);
+      const modern = caller && (await eras.modernFor(req));
       // A client that has already gone would never fire the events that clean up after it.
       if (!caller || req.socket.destroyed) return;
       const only = takeOnlyType(req);
-      if (isLegacy(req)) await handleLegacy(req, res, caller, only === "json" && req.method === "POST");
-      else await modern.handle(req, res, caller, only);
+      if (modern) await modern.handle(req, res, caller, only);
+      else await handleLegacy(req, res, caller, only === "json" && req.method === "POST");
     },
     async close() {
       sessions.close();
-      await modern.close();
+      await eras.close();
     },
   };
 }
@@ -182,6 +183,7 @@ export async function serve(config: Config): Promise<void> {
   const [widgets] = await Promise.all([generateWidgets(runtime), awaitDatabase(runtime, exitWith)]);
 
   if (stdout) {
+    const { serveOverStdio } = await import("./routes/mcp/modern.ts");
     const stdio = serveOverStdio(createService(runtime, widgets), stdout, runtime.log);
     const stopJobs = startJobs(runtime);
     return stopOnSignal(runtime, () => stdio.close().then(stopJobs), process.stdin);

@@ -17,8 +17,13 @@ export function gatherRequests(): RequestHandler {
   };
 }
 
-/** Lets the headers and events that are written in this turn of the event loop leave in one packet. */
-export function corkWrites({ socket }: Response): void {
-  socket?.cork();
-  setImmediate(() => socket?.uncork());
+const HEADERS_WAIT_MS = 100;
+
+/** Lets an event stream's headers wait a moment for its first event, so that a quick reply is one packet. */
+export function holdHeaders(res: Response): void {
+  const { flushHeaders } = res;
+  res.flushHeaders = () => {
+    const timer = setTimeout(() => flushHeaders.call(res), HEADERS_WAIT_MS);
+    res.once("close", () => clearTimeout(timer));
+  };
 }

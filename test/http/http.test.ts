@@ -37,6 +37,19 @@ describe("sessions", () => {
     expect((await callTool(second.url, "list_tasks", {}, session)).tasks).toEqual([task]);
   });
 
+  test("a slow call's stream opens before it has anything to say", async () => {
+    const params = { name: "wait", arguments: { ms: 60_000 } };
+    const response = await fetch(`${server.url}/mcp`, {
+      method: "POST",
+      headers: { ...MCP_HEADERS, ...(await sessionOf(server.url)) },
+      body: JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params }),
+      // The SDK's first keep-alive would open it too, after 15 seconds.
+      signal: AbortSignal.timeout(14_000),
+    });
+    expect(response.headers.get("content-type")).toBe("text/event-stream");
+    await response.body.cancel();
+  });
+
   test("calls that share a session and a request id each get their own reply", async () => {
     const session = await sessionOf(server.url);
     const replies = await Promise.all(

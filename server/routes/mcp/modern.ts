@@ -6,6 +6,7 @@ import {
   createMcpHandler,
   type ElicitRequest,
   type InputRequiredResult,
+  type McpServerFactory,
   Server,
   type ServerContext,
   type Tool,
@@ -17,10 +18,11 @@ import { OWNER } from "../../kit/context.ts";
 import { askInResult, askOnStream, WAIT_MS } from "./asking.ts";
 import { callerOf, toAuthInfo } from "./caller.ts";
 import { showsForms, showsNoWidgets } from "./clients.ts";
+import { writeResultTo } from "./direct-result.ts";
 import { repairLines } from "./envelope.ts";
 import type { McpCaller, McpService } from "./service.ts";
 
-// Everything that uses @modelcontextprotocol/server: protocol 2026-07-28 over HTTP, and both eras over stdio.
+// All that runs @modelcontextprotocol/server: protocol 2026-07-28 over HTTP, and both eras over stdio.
 
 function createServer(service: McpService, caller: McpCaller): Server {
   const server = new Server(service.info, service.options);
@@ -62,14 +64,7 @@ function createServer(service: McpService, caller: McpCaller): Server {
 }
 
 /** Whether a request belongs to the 2025 era. The rest, malformed ones included, go to the modern handler. */
-export function isLegacy(req: HttpRequest): boolean {
-  // The usual two cases. The classifier parses the whole message, and the SDK that gets it will again.
-  const version = req.headers["mcp-protocol-version"];
-  const claim = req.body?.params?._meta?.["io.modelcontextprotocol/protocolVersion"];
-  if (req.body?.method === "tools/call" && req.method === "POST") {
-    if (claim) return false;
-    if (claim === undefined && String(version).startsWith("2025-")) return true;
-  }
+function isLegacy(req: HttpRequest): boolean {
   const { kind } = classifyInboundRequest({
     httpMethod: req.method,
     protocolVersionHeader: req.get("mcp-protocol-version"),
@@ -81,11 +76,17 @@ export function isLegacy(req: HttpRequest): boolean {
 }
 
 export function createModernHandler(service: McpService, log: Logger) {
-  const handler = createMcpHandler(({ authInfo }) => createServer(service, callerOf(authInfo)), {
+  const serverFor: McpServerFactory = ({ authInfo, requestInfo }) => {
+    const server = createServer(service, callerOf(authInfo));
+    const res = (requestInfo as StandIn).direct; // `handle` made it.
+    return res ? writeResultTo(res, server) : server;
+  };
+  const handler = createMcpHandler(serverFor, {
     legacy: "reject",
     onerror: (error) => log.debug({ type: error.name }, "request rejected"),
   });
   return {
+    isLegacy,
     close: handler.close,
     async handle(
       req: HttpRequest,
@@ -97,18 +98,23 @@ export function createModernHandler(service: McpService, log: Logger) {
       const disconnected = new AbortController();
       res.once("close", () => res.writableFinished || disconnected.abort());
       const request = withoutBody(req, disconnected.signal);
+      if (req.body?.method === "tools/call" && only !== "stream") request.direct = res;
       const response = await handler.fetch(request, { parsedBody: req.body, authInfo: toAuthInfo(caller) });
+      if (res.writableEnded) return;
       const isOpenEnded = req.body?.method === "subscriptions/listen";
       await send(only && !isOpenEnded ? await inType(only, response) : response, res);
     },
   };
 }
 
+/** `direct` is where a plain result may be written without the SDK's help. */
+type StandIn = Request & { direct?: HttpResponse };
+
 /**
  * Given a parsed body, the handler reads only these three things, and a real `Request` costs more than the tool
  * call does.
  */
-function withoutBody({ method, headers }: HttpRequest, signal: AbortSignal): Request {
+function withoutBody({ method, headers }: HttpRequest, signal: AbortSignal): StandIn {
   const get = (name: string) => headers[name.toLowerCase()]?.toString() ?? null;
   return { method, headers: { get }, signal } as Request;
 }
