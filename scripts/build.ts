@@ -8,7 +8,7 @@ import { licensesOf } from "../server/cli/build/licenses.ts";
 import { keepSourceUrls } from "../server/startup/compile-app.ts";
 import { buildBundle, prebuiltPath } from "../server/widgets/bundle.ts";
 import { buildError } from "../server/widgets/compile.ts";
-import { tablesAsText, withoutSdkValidators } from "./quick-start.ts";
+import { serverInFewChunks, tablesAsText, unfrozenQueries, withoutSdkValidators } from "./trims.ts";
 
 const outdir = join(PACKAGE_ROOT, "dist/server");
 
@@ -61,7 +61,9 @@ async function buildServer() {
       js: 'import { createRequire as __require$ } from "node:module"; const require = __require$(import.meta.url);',
     },
     plugins: [
+      serverInFewChunks,
       tablesAsText,
+      unfrozenQueries,
       withoutSdkValidators,
       keepSourceUrls((file) => `new URL(${JSON.stringify(relative(outdir, file))}, import.meta.url).href`),
     ],

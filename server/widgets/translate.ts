@@ -5,10 +5,13 @@ const KEY = /(["'`])@([a-z]+\.[\w.]+)\1/g;
 
 /** Puts each message in the place of its key. See `t` in browser/ui/translate.ts. */
 export function translated<Script extends Pick<Bundle, "js">>(bundle: Script, language: Language): Script {
-  const known = { ...language.messages, "ui.language": language.tag, "ui.dir": language.dir };
-  const js = bundle.js.replace(KEY, (literal, _quote, name: keyof typeof known) =>
-    name in known ? JSON.stringify(known[name]).replaceAll("<", "\\x3C").replaceAll("@", "\\x40") : literal,
-  );
+  const facts: Language["messages"] = { "ui.language": language.tag, "ui.dir": language.dir };
+  const js = bundle.js.replace(KEY, (literal, _quote, name: string) => {
+    const message = facts[name] ?? language.messages[name];
+    return message === undefined
+      ? literal
+      : JSON.stringify(message).replaceAll("<", "\\x3C").replaceAll("@", "\\x40");
+  });
   return { ...bundle, js };
 }
 
