@@ -6,7 +6,9 @@ import type { RequestHandler, Response } from "express";
  */
 export function gatherRequests(): RequestHandler {
   let gathering: Promise<void> | undefined;
-  return (_req, _res, next) => {
+  return (req, _res, next) => {
+    // The app around Inlay is listening to the body, which would be gone by then.
+    if (req.readableFlowing) return next();
     gathering ??= new Promise((resolve) =>
       setImmediate(() => {
         gathering = undefined;

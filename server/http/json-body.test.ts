@@ -7,7 +7,15 @@ import { jsonBody } from "./json-body.ts";
 
 const arrived = (req, _res, next) => (req.complete ? next() : setImmediate(arrived, req, _res, next));
 const echo = (req, res) => res.json({ body: req.body });
+function listen(req, res, next) {
+  res.locals.heard = "";
+  req.on("data", (chunk) => {
+    res.locals.heard += chunk;
+  });
+  next();
+}
 const server = express()
+  .post("/heard", arrived, listen, jsonBody, (req, res) => res.json([req.body, res.locals.heard]))
   .post("/ours", arrived, jsonBody, echo)
   .post("/theirs", arrived, express.json(), echo)
   .post("/twice", arrived, jsonBody, jsonBody, echo)
@@ -45,4 +53,8 @@ test.for([
 
 test.for(["/twice", "/after"])("a body that has been parsed already is kept: %s", async (path) => {
   expect(await post(path, '{"a":1}')).toEqual(["200", '{"body":{"a":1}}']);
+});
+
+test("another listener hears the body once", async () => {
+  expect(await post("/heard", ' {"a":1}')).toEqual(["200", JSON.stringify([{ a: 1 }, ' {"a":1}'])]);
 });

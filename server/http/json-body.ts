@@ -13,6 +13,8 @@ export const jsonBody: RequestHandler = (req, res, next) => {
 
 /** Sets `req.body` if a plain JSON object is waiting. Anything else is left unread, for Express to parse or refuse. */
 function takeWhole(req: Request): boolean {
+  // Another listener would hear twice whatever is put back.
+  if (req.readableFlowing) return false;
   const { headers, readableLength } = req;
   const isPlain = headers["content-type"] === "application/json" && !headers["content-encoding"];
   const isWhole = req.complete && readableLength === Number(headers["content-length"]);

@@ -223,3 +223,16 @@ describe("under a prefix", () => {
     expect([strays, page.errors]).toEqual([[], []]);
   });
 });
+
+test("a host that listens to the body, as for a signature, leaves it for Inlay too", async () => {
+  let heard = "";
+  const listen = (req, _res, next) => {
+    req.on("data", (chunk) => {
+      heard += chunk;
+    });
+    next();
+  };
+  const url = await host({ env: { AUTH: "none" } }, (app, handler) => app.use(listen, handler));
+  expect((await callTool(url, "add_task", { title: "Heard once" })).task.title).toBe("Heard once");
+  expect(JSON.parse(heard).params.arguments).toEqual({ title: "Heard once" });
+});
