@@ -21,6 +21,8 @@ export type ToolResult = {
 type Reply = { data: unknown; meta?: unknown; summary?: string; card?: unknown; content?: unknown };
 
 const REPLY_KEYS = ["data", "meta", "summary", "content", "card"];
+/** Only a value that holds itself is nested this deep. */
+const CIRCULAR_DEPTH = 1000;
 
 export function failure(text: string): ToolResult {
   return { content: [{ type: "text", text }], isError: true };
@@ -61,7 +63,18 @@ export function shapeReply(tool: Tool, reply: Reply): ToolResult {
   const meta = tool.meta.safeParse(reply.meta);
   if (!meta.success)
     throw new Error(`does not match the meta of ${tool.name}: ${describeIssues(meta.error)}`);
+  // The SDKs would fail to send it without a word, and leave the client waiting.
+  if (!isSendable(meta.data))
+    throw new Error(`has meta from ${tool.name} that JSON cannot hold: a bigint, or a circular reference`);
   return { ...result, _meta: { ...meta.data, ...result._meta } };
+}
+
+/** Whether `JSON.stringify` would take it. That would copy every string to find out, and meta can be a whole file. */
+function isSendable(value: unknown, depth = 0): boolean {
+  if (typeof value !== "bigint" && (typeof value !== "object" || !value)) return true;
+  if (typeof Object(value).toJSON === "function") return true;
+  if (typeof value === "bigint" || depth > CIRCULAR_DEPTH) return false;
+  return Object.values(value).every((each) => isSendable(each, depth + 1));
 }
 
 function checkedCard(tool: Tool, card: unknown): Card {
