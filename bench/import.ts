@@ -87,7 +87,7 @@ export default async function imports() {
       memory("The command's peak memory for 100,000 variants", peak),
       longestRead("The longest read during an upload of 100,000 variants", uploadRead),
       ["The server's peak memory meanwhile", `${number(await serverPeak)} MB`, ...against()],
-      longestRead("The longest read while the Products page finds all 50,000 products", searchRead),
+      longestRead("The longest read while the owner's search finds all 50,000 products", searchRead),
     ],
   );
 }
