@@ -8,7 +8,13 @@ import { licensesOf } from "../server/cli/build/licenses.ts";
 import { keepSourceUrls } from "../server/startup/compile-app.ts";
 import { buildBundle, prebuiltPath } from "../server/widgets/bundle.ts";
 import { buildError } from "../server/widgets/compile.ts";
-import { serverInFewChunks, tablesAsText, unfrozenQueries, withoutSdkValidators } from "./trims.ts";
+import {
+  lightStreams,
+  serverInFewChunks,
+  tablesAsText,
+  unfrozenQueries,
+  withoutSdkValidators,
+} from "./trims.ts";
 
 const outdir = join(PACKAGE_ROOT, "dist/server");
 
@@ -61,6 +67,7 @@ async function buildServer() {
       js: 'import { createRequire as __require$ } from "node:module"; const require = __require$(import.meta.url);',
     },
     plugins: [
+      lightStreams,
       serverInFewChunks,
       tablesAsText,
       unfrozenQueries,

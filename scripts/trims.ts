@@ -65,3 +65,17 @@ export const serverInFewChunks: Plugin = {
     }));
   },
 };
+
+/** See light-stream.ts, and recheck it when SDK 1.x is upgraded. */
+export const lightStreams: Plugin = {
+  name: "light-streams",
+  setup({ onLoad }) {
+    const from = JSON.stringify(join(PACKAGE_ROOT, "scripts/light-stream.ts"));
+    onLoad(
+      { filter: /@modelcontextprotocol[\\/]sdk[\\/].*webStandardStreamableHttp\.js$/ },
+      async ({ path }) => ({
+        contents: `import { LightResponse as Response, LightStream as ReadableStream } from ${from};${await readFile(path, "utf8")}`,
+      }),
+    );
+  },
+};
