@@ -11,7 +11,7 @@ export function lazy<Value>(load: () => Promise<Value>): () => Promise<Value> {
 }
 
 /** The same for a value that takes no waiting. */
-export function once<Value extends object>(make: () => Value): () => Value {
+export function lazySync<Value extends object>(make: () => Value): () => Value {
   let made: Value | undefined;
   return () => {
     made ??= make();

@@ -34,6 +34,7 @@ export async function run(args: string[], home: string): Promise<void> {
 function openPreview({ localUrl, env }: Config): void {
   const url = `${localUrl}/preview`;
   const opener = env.BROWSER ?? { darwin: "open", win32: "explorer" }[String(process.platform)] ?? "xdg-open";
+  // Not imported, since every start would then load it.
   process
     .getBuiltinModule("node:child_process")
     .spawn(opener, [url], { stdio: "ignore", detached: true })

@@ -1,5 +1,5 @@
 import { messageOf, SetupError } from "../base/errors.ts";
-import { lazy, once } from "../base/lazy.ts";
+import { lazy, lazySync } from "../base/lazy.ts";
 import type { App } from "../kit/app.ts";
 import type { Prompt } from "../kit/prompt.ts";
 import type { Resource } from "../kit/resource.ts";
@@ -137,7 +137,7 @@ function addApp(catalog: Catalog, { app, file, checked }: LoadedApp, claim: (nam
     const shownBy = tools.filter(({ tool }) => tool.widget === widget.id);
     if (!shownBy.length)
       throw new Error(`no tool shows widget "${widget.id}". Give one widget: "${widget.id}"`);
-    const calls = once(() => mockCalls(app, widget, shownBy));
+    const calls = lazySync(() => mockCalls(app, widget, shownBy));
     if (!checked) calls();
     const scenarios = lazy(() => completed(calls()));
     catalog.widgets.set(widget.id, { app, file, widget, tools: shownBy, scenarios });

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { once } from "../base/lazy.ts";
+import { lazySync } from "../base/lazy.ts";
 import type { App } from "../kit/app.ts";
 import type { Tool } from "../kit/tool.ts";
 import { cardWidgetId } from "./card-widget.ts";
@@ -30,11 +30,11 @@ export interface CompiledTool {
 }
 
 export function compileTool(app: App, tool: Tool): CompiledTool {
-  const input = once(() => (tool.input.def.catchall ? tool.input : tool.input.strict()));
-  const inputSchema = once(() => jsonSchema(input(), "input"));
-  const outputSchema = once(() => jsonSchema(tool.output, "output"));
+  const input = lazySync(() => (tool.input.def.catchall ? tool.input : tool.input.strict()));
+  const inputSchema = lazySync(() => jsonSchema(input(), "input"));
+  const outputSchema = lazySync(() => jsonSchema(tool.output, "output"));
   const argumentsThat = (test: (schema: object, name: string) => boolean) =>
-    once(() =>
+    lazySync(() =>
       Object.entries(inputSchema().properties ?? {}).flatMap(([name, schema]) =>
         test(schema, name) ? name : [],
       ),
@@ -55,7 +55,7 @@ export function compileTool(app: App, tool: Tool): CompiledTool {
     get outputSchema() {
       return outputSchema();
     },
-    listed: once(() => ({
+    listed: lazySync(() => ({
       inputSchema: namesDialect(tool.input)
         ? { ...inputSchema(), ...tool.input.meta() }
         : portableSchema(inputSchema()),

@@ -18,7 +18,7 @@ export function createEras(service: McpService, log: Logger) {
     async modernFor(req: Request): Promise<ModernHandler | undefined> {
       const era = plainEra(req);
       if (era === "legacy") return undefined;
-      const modern = loaded ?? (await load());
+      const modern = await load();
       return era === "modern" || !modern.isLegacy(req) ? modern : undefined;
     },
     close: () => loaded?.close(),
