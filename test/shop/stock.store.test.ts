@@ -161,26 +161,27 @@ const saveMany = (word, price, onProgress) =>
 
 test("shoppers read and buy while an import is staged, see one whole catalog, and no sale is lost", async () => {
   await saveMany("apple", 1000);
-  const seen = new Set();
-  let saving = true;
-  const saved = saveMany("pear", 2000).finally(() => (saving = false));
-  await buy({ mug: 2 });
-  expect(saving).toBe(true);
-  while (saving) {
+  async function kindsOnSale() {
     const { products } = await search({ limit: 48, sort: "price_desc" });
-    const kinds = new Set(
-      products
-        .map(({ title, price }) => `${title.split(" ")[0]} ${price}`)
-        .filter((kind) => !/mug/.test(kind)),
-    );
-    if (saving) seen.add([...kinds].join());
+    const kinds = products.map(({ title, price }) => `${title.split(" ")[0]} ${price}`);
+    return [...new Set(kinds.filter((kind) => !/mug/.test(kind)))].join();
+  }
+  const staged = [];
+  let saving = true;
+  // The import waits for this shopper at each step. The one below comes and goes as the machine decides.
+  const saved = saveMany("pear", 2000, async (done) => {
+    if (!staged.length || done === 1) await buy();
+    staged.push(await kindsOnSale());
+  }).finally(() => (saving = false));
+  await buy();
+  while (saving) {
+    expect(["apple 1000", "pear 2000"]).toContain(await kindsOnSale());
     await new Promise(setImmediate);
   }
   await saved;
-  expect(["apple 1000", "pear 2000"]).toEqual(expect.arrayContaining([...seen]));
-  expect(seen).toContain("apple 1000");
+  expect(new Set(staged)).toEqual(new Set(["apple 1000"]));
   expect([await shop.left(), (await search({ query: "pear" })).total, (await search()).categories]).toEqual([
-    3,
+    2,
     250,
     ["pear"],
   ]);

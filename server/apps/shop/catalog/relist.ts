@@ -69,7 +69,7 @@ export async function relist(
   db: CatalogDb,
   edition: Edition,
   { stale, order }: { stale: Set<string>; order: Map<string, number> },
-  onProgress: (done: number) => void,
+  onProgress: (done: number) => unknown,
 ): Promise<{ products: number; variants: number }> {
   const products = [];
   const paths = new Map<string, string[]>();
@@ -131,7 +131,7 @@ export async function relist(
       });
     }
     written += batch.length;
-    onProgress(written / due.length);
+    await onProgress(written / due.length);
   }
 
   const shown = inOrder.filter(({ active }) => active);

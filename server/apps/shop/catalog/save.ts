@@ -29,7 +29,7 @@ export interface Catalog {
 }
 
 type Packed = Omit<Catalog, "products"> & { products: Drafts };
-type Progress = (done: number) => void;
+type Progress = (done: number) => unknown;
 
 /** How long a save waits for the one before it. */
 const PATIENCE_MS = { import: 10 * MINUTE, edit: 12_000 };
@@ -125,7 +125,7 @@ async function apply(db: CatalogDb, catalog: Packed, edits: Edits, onProgress: P
       if (!before && partial) order.set(id, products.places.get(id) ?? 0);
     }
     done += batch.length;
-    onProgress(done / edits.length);
+    await onProgress(done / edits.length);
   }
   return { changes: tally.result(edits.length), stale, order, relisted: added + stale.size };
 }
@@ -191,7 +191,7 @@ async function save(
 
 /**
  * Makes these products the catalog, all at once, while shoppers go on buying. Those that it had before keep their
- * ids. `onProgress` gets a fraction, and may throw to undo it all.
+ * ids. `onProgress` gets a fraction and is awaited, between transactions. It may throw to undo it all.
  */
 export const saveCatalog = (context: AppContext, catalog: Catalog, onProgress: Progress = () => {}) =>
   save(context, packed(catalog), onProgress);
