@@ -1,9 +1,7 @@
 import { defineTool, ToolError, z } from "inlay-mcp";
-import { inOneEdition } from "../catalog/edition.ts";
 import { Gallery, Product } from "../catalog/product.ts";
-import { loadProducts } from "../catalog/search.ts";
 import { cartId, productResult, text } from "../catalog/tools.ts";
-import { withAvailableStock } from "./availability.ts";
+import { availableProduct } from "./availability.ts";
 import { cartIdFor } from "./own-cart.ts";
 
 export const getProduct = defineTool({
@@ -30,13 +28,8 @@ export const getProduct = defineTool({
   widget: "product-catalog",
   status: { running: "Opening the product", done: "Opened the product" },
   async run({ id, values, cartId }, context) {
-    const [found] = await inOneEdition(context, () => loadProducts(context, [id]));
+    const found = await availableProduct(context, id, await cartIdFor(context, cartId));
     if (!found) throw new ToolError(context.t("@shop.productGone"));
-    const variants = await withAvailableStock(
-      context.sharedDb(),
-      found.variants,
-      await cartIdFor(context, cartId),
-    );
-    return productResult({ ...found, variants }, values, context.hints.locale);
+    return productResult(found, values, context.hints.locale);
   },
 });

@@ -1,4 +1,5 @@
 import type { AppContext, Source } from "inlay-mcp";
+import { inOneEdition } from "./edition.ts";
 import { detail, summarize } from "./product.ts";
 import { loadProducts, type Page, searchCatalog } from "./search.ts";
 
@@ -21,11 +22,11 @@ export const productSource: Source = {
   access: "anyone",
   mentionOnly: true,
   async search(query, context, limit) {
-    const { products } = await searchCatalog(context, { query, limit }, 0);
+    const { products } = await inOneEdition(context, () => searchCatalog(context, { query, limit }, 0));
     return products.map((found) => describe(found, context));
   },
   async fetch(id, context) {
-    const [found] = /^\w+$/.test(id) ? await loadProducts(context, [id]) : [];
+    const [found] = /^\w+$/.test(id) ? await inOneEdition(context, () => loadProducts(context, [id])) : [];
     if (!found) return undefined;
     const { title, description, variants } = detail(
       found.product,

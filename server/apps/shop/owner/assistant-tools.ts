@@ -1,6 +1,7 @@
 import { type AppContext, defineTool, ToolError, z } from "inlay-mcp";
 import { text } from "../buyer/details.ts";
 import { formatMoney, fromDecimal } from "../catalog/currency.ts";
+import { inOneEdition } from "../catalog/edition.ts";
 import { getVariants } from "../catalog/store.ts";
 import { LIMITS as FILE } from "../import/limits.ts";
 import { sum } from "../money/arithmetic.ts";
@@ -11,7 +12,7 @@ import { DAY, LIMITS } from "../rules.ts";
 import { catalogCurrency } from "../settings/store.ts";
 import { COUNT, countOf, type Db } from "../tables.ts";
 import { findProducts } from "./find-products.ts";
-import { editProduct, type OwnProduct, readProducts } from "./products.ts";
+import { editProduct, type OwnProduct, readProduct } from "./products.ts";
 
 // What the owner's own assistant may do. Nothing here tells who a buyer is.
 
@@ -128,8 +129,9 @@ const findStock = defineTool({
   output: z.object({ items: z.array(Item), more: z.boolean() }),
   effect: "read",
   async run(filter, context) {
-    const { products, next } = await findProducts(context, filter, SHOWN.products);
-    const currency = await catalogCurrency(context.sharedDb());
+    const [{ products, next }, currency] = await inOneEdition(context, () =>
+      Promise.all([findProducts(context, filter, SHOWN.products), catalogCurrency(context.sharedDb())]),
+    );
     const items = products
       .flatMap((product) => itemsOf(product, currency))
       .filter(
@@ -151,7 +153,7 @@ async function plan(
   { variantId, price: asked, stock, hidden }: z.output<typeof Change>,
 ) {
   const variant = (await getVariants(context.sharedDb(), [variantId])).get(variantId);
-  const [product] = variant ? await readProducts(context.sharedDb(), [variant.productId]) : [];
+  const product = variant && (await readProduct(context, variant.productId));
   const before =
     variant && product && itemsOf(product, variant.currency).find((item) => item.variantId === variantId);
   if (!variant || !before) throw new ToolError("There is no such variant. Get its id from find_stock.");

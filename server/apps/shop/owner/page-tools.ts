@@ -1,6 +1,7 @@
 import { defineTool, ToolError, z } from "inlay-mcp";
 import { text } from "../buyer/details.ts";
 import { productId } from "../catalog/draft.ts";
+import { inOneEdition } from "../catalog/edition.ts";
 import { linkOf } from "../catalog/link.ts";
 import { catalogInfo } from "../catalog/store.ts";
 import { LIMITS as FILE } from "../import/limits.ts";
@@ -34,23 +35,24 @@ const listProducts = defineTool({
   output: ProductList,
   effect: "read",
   widget: "shop-products",
-  async run(filter, context) {
-    const info = await catalogInfo(context.sharedDb());
-    const link = linkOf(info);
-    return {
-      data: {
-        ...(await findProducts(context, filter, LIMITS.productsPage)),
-        currency: info?.currency ?? "USD",
-        low: await countLow(context.sharedDb()),
-        follows: info &&
-          link && {
-            source: info.source,
-            store: link.kind !== "feed",
-            problem: info.refresh_problem ?? undefined,
-          },
-      },
-    };
-  },
+  run: (filter, context) =>
+    inOneEdition(context, async () => {
+      const info = await catalogInfo(context.sharedDb());
+      const link = linkOf(info);
+      return {
+        data: {
+          ...(await findProducts(context, filter, LIMITS.productsPage)),
+          currency: info?.currency ?? "USD",
+          low: await countLow(context.sharedDb()),
+          follows: info &&
+            link && {
+              source: info.source,
+              store: link.kind !== "feed",
+              problem: info.refresh_problem ?? undefined,
+            },
+        },
+      };
+    }),
 });
 
 const saveProduct = defineTool({
@@ -117,7 +119,7 @@ const exportProducts = defineTool({
   meta: z.object({ csv: z.string() }),
   effect: "read",
   async run(_input, context) {
-    const { csv, products } = await catalogCsv(context.sharedDb());
+    const { csv, products } = await inOneEdition(context, () => catalogCsv(context.sharedDb()));
     return { data: { products }, meta: { csv } };
   },
 });

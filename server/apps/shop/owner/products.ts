@@ -1,6 +1,6 @@
 import { type AppContext, ToolError, z } from "inlay-mcp";
 import type { ProductDraft, VariantDraft } from "../catalog/draft.ts";
-import type { CatalogDb } from "../catalog/edition.ts";
+import { type CatalogDb, inOneEdition } from "../catalog/edition.ts";
 import { storeOf } from "../catalog/link.ts";
 import { readStored, type Stored, unsentOf } from "../catalog/revise.ts";
 import { saveEdit } from "../catalog/save.ts";
@@ -52,6 +52,11 @@ export function ownProduct(stored: Stored): OwnProduct[] {
 
 export const readProducts = async (db: CatalogDb, ids: string[]) =>
   [...(await readStored(db, ids)).values()].flatMap(ownProduct);
+
+export async function readProduct(context: AppContext, id: string) {
+  const [product] = await inOneEdition(context, () => readProducts(context.sharedDb(), [id]));
+  return product;
+}
 
 export interface ProductChanges
   extends Partial<Pick<ProductDraft, "title" | "description" | "categories" | "hidden">> {
@@ -113,7 +118,7 @@ export async function editProduct(
     return { ...before, title, description, categories, hidden, images, variants };
   };
   await saveEdit(context, currency, { id, size: 1, make }, changes.image ? [changes.image] : []);
-  const [product] = await readProducts(db, [id]);
+  const product = await readProduct(context, id);
   if (!product) throw new ToolError("An import has just taken that product off sale.");
   return product;
 }

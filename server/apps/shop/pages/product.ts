@@ -1,10 +1,9 @@
 import express, { type Request, type Response } from "express";
 import { type App, type AppContext, html, ToolError } from "inlay-mcp";
-import { withAvailableStock } from "../cart/availability.ts";
+import { availableProduct } from "../cart/availability.ts";
 import { updateCart } from "../cart/store.ts";
 import { formatMoney } from "../catalog/currency.ts";
 import { detail, type Gallery, type Product } from "../catalog/product.ts";
-import { loadProducts } from "../catalog/search.ts";
 import { imageCsp } from "../catalog/store.ts";
 import { storeCheckout } from "../checkout/at-store.ts";
 import { startCheckout } from "../checkout/start.ts";
@@ -19,8 +18,8 @@ type Sent = Record<string, unknown>;
 const MAX_PICTURES = 5;
 
 async function findProduct(context: AppContext, id: string) {
-  const [found] = /^\w{1,100}$/.test(id) ? await loadProducts(context, [id]) : [];
-  return found && detail(found.product, await withAvailableStock(context.sharedDb(), found.variants));
+  const found = /^\w{1,100}$/.test(id) ? await availableProduct(context, id) : undefined;
+  return found && detail(found.product, found.variants);
 }
 
 function productPage(page: Page, product: Product, { images }: Gallery, sent: Sent) {
