@@ -65,9 +65,12 @@ export async function mountInBrowser(browser: Browser, mount: Mount): Promise<Mo
   const page = await browser.newPage({
     viewport: { width: setup.conditions.width === "phone" ? 320 : 720, height: 760 },
   });
-  page.once("close", () => server.close().closeAllConnections());
   const events: HostEvent[] = [];
   const running = new Map<number, AbortController>();
+  page.once("close", () => {
+    for (const call of running.values()) call.abort();
+    server.close().closeAllConnections();
+  });
   const calls: HarnessCalls = {
     callTool(id, name, args) {
       const cancel = new AbortController();

@@ -113,6 +113,23 @@ test("a widget runs at most 32 calls at once, and cancelling one makes room", as
   await expect.poll(outcome).toBe("ran");
 });
 
+test("closing the page cancels the calls that its widget left running", async () => {
+  let running;
+  const app = labApp();
+  const run = (_input, { signal }) => new Promise(() => (running = signal));
+  const own = await testApp({
+    ...app,
+    tools: app.tools.map((tool) => (tool.name === "hang" ? { ...tool, run } : tool)),
+  });
+  atEnd(() => own.close());
+  const widget = await mounted(own, "lab", { host: "openai" });
+  await ready(widget);
+  await widget.inside(() => void window.widget.call("hang", {}));
+  await expect.poll(() => running?.aborted).toBe(false);
+  await widget.page.close();
+  await expect.poll(() => running.aborted).toBe(true);
+});
+
 test("a widget written with the official App class runs", async () => {
   const official = await testApp(officialApp);
   atEnd(() => official.close());
