@@ -2,7 +2,7 @@ import { afterAll, expect, test } from "vitest";
 import gallery from "../../server/apps/gallery/index.ts";
 import { testApp } from "../../server/testing/index.ts";
 import { widgetIn } from "../support/browser.ts";
-import { underEachHost } from "../support/mounted.ts";
+import { mounted, underEachHost } from "../support/mounted.ts";
 
 // Each capability under each profile: working where the host has it, and left out gracefully where it has not.
 
@@ -127,6 +127,12 @@ test("a resource is read through every host that speaks MCP Apps", () =>
     await button(widget, "Read a resource").click();
     await widget.frame.getByText(/HTML is \d{5} characters/).waitFor();
   }));
+
+test("a resource can be read where the widget was drawn before the host answered its handshake", async () => {
+  const widget = await mounted(server, "resource", { host: "chatgpt", slow: true });
+  await button(widget, "Read a resource").click();
+  await widget.frame.getByText(/HTML is \d{5} characters/).waitFor();
+});
 
 test("a long job can be cancelled, and shows progress where the host forwards it", () =>
   underEachHost(server, "job", { input: { below: 50_000_000 } }, async (widget, host) => {

@@ -16,16 +16,22 @@ async function read() {
   output.replaceChildren(`This widget's own HTML is ${resource?.text?.length} characters long.`);
 }
 
-widget.render(
-  h(
-    "div",
-    { class: "stack" },
+function draw() {
+  widget.render(
     h(
       "div",
-      { class: "row", style: "flex-wrap:wrap" },
-      h("button", { onclick: showPicture }, "Load a picture"),
-      supports(widget, "resources") && h("button", { onclick: read }, "Read a resource"),
+      { class: "stack" },
+      h(
+        "div",
+        { class: "row", style: "flex-wrap:wrap" },
+        h("button", { onclick: showPicture }, "Load a picture"),
+        supports(widget, "resources") && h("button", { onclick: read }, "Read a resource"),
+      ),
+      output,
     ),
-    output,
-  ),
-);
+  );
+}
+
+// ChatGPT may say what it supports only after the first drawing.
+widget.on("context", draw);
+draw();
