@@ -1,4 +1,4 @@
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { bill, OPEN, spend } from "../support/budget.ts";
 import { chatClient, input, serveChat, visitorOf } from "../support/chat.ts";
 import { startIssuer } from "../support/issuer.ts";
@@ -7,6 +7,8 @@ import { failWith } from "../support/model.ts";
 const BARE = { name: "bare", tools: [] };
 const DAY_MS = 24 * 60 * 60 * 1000;
 
+// Budgets start anew at midnight, which must not fall within a test.
+beforeEach(() => void vi.useFakeTimers({ toFake: ["Date"], now: new Date().setUTCHours(12) }));
 afterEach(() => vi.useRealTimers());
 
 const rowsOf = ({ database }, table) => database.tables().selectFrom(table).selectAll().execute();
@@ -87,10 +89,11 @@ test("a message or a retry that is refused leaves its thread as it was", async (
   const { url, runtime } = await serveChat([BARE], { api: "completions", env });
   const visitor = await visitorOf(url);
   const { threadId: thread_id, done } = await visitor.say("hello");
-  // The title is the last to be paid for.
-  await expect.poll(async () => (await rowsOf(runtime, "inlay_budgets"))[0].tokens).toBeLessThan(500);
+  // The title is made in the background, and stored once it has been paid for.
+  await expect.poll(() => rowsOf(runtime, "inlay_threads")).toMatchObject([{ title: "A title" }]);
+  expect((await rowsOf(runtime, "inlay_budgets"))[0].tokens).toBeLessThan(500);
   const stored = async () => [
-    (await rowsOf(runtime, "inlay_threads")).map(({ title: _, ...thread }) => thread),
+    await rowsOf(runtime, "inlay_threads"),
     await rowsOf(runtime, "inlay_items"),
     await rowsOf(runtime, "inlay_budgets"),
   ];

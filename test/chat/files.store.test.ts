@@ -184,6 +184,10 @@ describe("generate_image", () => {
     const { reply, urls } = await paintUpToLastPartial();
     reply.stop();
     await expect.poll(() => Promise.all(urls.map((url) => statusOf(url)))).toEqual([404, 404, 404]);
+    // The previews go before the reply lets go of its thread.
+    await expect
+      .poll(() => rowsOf("inlay_threads"))
+      .toContainEqual(expect.objectContaining({ id: reply.threadId, reply_until: 0 }));
     const partial = { type: "image_generation.partial_image", b64_json: PHOTO.toString("base64") };
     model.stub("partial_images", (_req, res) => res.end(`data: ${JSON.stringify(partial)}\n\n`));
     const cut = await chat.say("paint", { thread: reply.threadId });

@@ -39,6 +39,8 @@ afterEach(async () => {
 });
 
 test("the owner reads visitors' threads, their thumbs, their empty searches and their failures", async () => {
+  // Replies are counted by the day, so midnight must not fall between them.
+  vi.useFakeTimers({ toFake: ["Date"] });
   const visitor = await visitorOf(server.url);
   const missed = await visitor.say("Any <b>kayaks</b>?");
   await visitor.say("kayaks, really none?", { thread: missed.threadId });

@@ -107,7 +107,7 @@ describe("under AUTH=owner", () => {
     const cookie = (await signIn()).headers["set-cookie"][0].split(";")[0];
     const created = await call(server.url, { ...OWN, cookie }, "create_note", {
       title: "Code",
-      content: "4471",
+      content: "Press 4471",
     });
     const id = /note_\w+/.exec(created.text)[0];
     const page = await newPage();
@@ -118,13 +118,13 @@ describe("under AUTH=owner", () => {
     expect(await widgetIn(page).getByRole("button").count()).toBe(0);
 
     await page.goto(`${server.url}/dashboard/note?id=${id}`);
-    expect(await page.content()).not.toContain("4471");
+    expect(await page.content()).not.toContain("Press 4471");
     await page.getByLabel("Owner password").fill("wrong");
     await page.keyboard.press("Enter");
     await page.getByText("That password is wrong").waitFor();
     await page.getByLabel("Owner password").fill(PASSWORD);
     await page.keyboard.press("Enter");
-    await widgetIn(page).getByText("4471").waitFor();
+    await widgetIn(page).getByText("Press 4471").waitFor();
     expect(await page.context().cookies()).toMatchObject([{ httpOnly: true, sameSite: "Lax" }]);
 
     await page.getByRole("button", { name: "Sign out" }).click();

@@ -12,7 +12,10 @@ test("the owner sees today and what is left to do, tries the model, and reads an
   const { url, model } = await serveChat(["notes", "shop"], { env: OPEN });
   model.on("kayaks", call("search_products", { query: "kayaks" }), "We have none.");
   await (await visitorOf(url)).say("Do you sell kayaks?");
+  // "Today" is the browser's, so it is put where midnight is far off.
+  const hours = new Date().getUTCHours() - 12;
   const page = await newPage({
+    timezoneId: `Etc/GMT${hours < 0 ? "" : "+"}${hours}`,
     viewport: { width: 1000, height: 900 },
     permissions: ["clipboard-read", "clipboard-write"],
   });
