@@ -76,10 +76,10 @@ describe("in <inlay-chat>", () => {
   test("a form is accepted by the server, and charts are drawn, under a strict page policy", async () => {
     site.model.on("a form", call("show_card", { example: "form" }), "Here.");
     site.model.on("charts", call("show_card", { example: "charts" }), "Here.");
-    const { say, log } = await site.visit();
+    const { say, replyTo, log } = await site.visit();
     await say("Show a form");
     await log.getByLabel("Email").fill("a@example.com");
-    await log.getByRole("button", { name: "Send", exact: true }).click();
+    await replyTo(() => log.getByRole("button", { name: "Send", exact: true }).click());
     await log.getByText('{"email":"a@example.com"}').waitFor();
     await log.getByText("The form arrived.").waitFor();
     await say("Show charts");

@@ -108,7 +108,7 @@ test("what one person was writing is not shown to the next, and is there when th
   // Another person, and then nobody: the server refuses a token that it did not make.
   for (const next of [token, `visitor_${"0".repeat(32)}.${"a".repeat(43)}`]) {
     await become(next);
-    await expect.poll(written, { timeout: 5000 }).toEqual(["", []]);
+    await expect.poll(written).toEqual(["", []]);
     await become(undefined);
     await expect.poll(written).toEqual(["private", ["a.txt"]]);
   }

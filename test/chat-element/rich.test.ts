@@ -80,17 +80,20 @@ test("mentions work by keyboard, and an entity in the answer has a preview and a
   await chat.say("plan");
   await chat.button("New chat").click();
   const options = chat.element.getByRole("option");
-  await keyboard.type("Compare @alpaca");
+  // Each mention goes in whole. Typed slowly, its first letters would be searched for and listed too.
+  await keyboard.type("Compare ");
+  await keyboard.insertText("@alpaca");
   await expect
     .poll(() => options.allInnerTexts())
     .toMatchObject([/^Alpaca shearing/, /^Alpaca care/].map((text) => expect.stringMatching(text)));
   expect(await accessibilityFaults(chat.log)).toEqual([]);
   await keyboard.press("ArrowDown");
   await keyboard.press("Enter");
-  await keyboard.type("and @shearing");
+  await keyboard.type("and ");
+  await keyboard.insertText("@shearing");
   await expect.poll(() => options.count()).toBe(1);
   await keyboard.press("Tab");
-  await keyboard.type("@care");
+  await keyboard.insertText("@care");
   await expect.poll(() => options.count()).toBe(1);
   for (const key of ["Enter", "Backspace", "Backspace"]) await keyboard.press(key);
   expect(await chat.field.inputValue()).toBe("Compare @Alpaca care and @Alpaca shearing ");
@@ -160,7 +163,7 @@ test("a widget comes back as it was when the page moves the chat, which reloads 
     (request) => request.url().endsWith("/widget/call") && calls.push(request.postData()),
   );
   await chat.element.evaluate((element) => document.body.prepend(element));
-  await expect.poll(() => chat.widget().getByLabel("Size").inputValue(), { timeout: 9000 }).toBe("Large");
+  await expect.poll(() => chat.widget().getByLabel("Size").inputValue()).toBe("Large");
   expect(calls).toEqual([]);
 });
 

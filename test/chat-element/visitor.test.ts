@@ -179,7 +179,8 @@ test("selected text is quoted, shortened with a notice when long, and files go w
     { name: "wrong.txt", mimeType: "text/plain", buffer: Buffer.from("Not this one") },
   ]);
   await chat.button("Remove wrong.txt").click();
-  await expect.poll(() => chat.element.locator(".chip[aria-busy=false]").count()).toBe(2);
+  const busy = () => chat.element.locator(".chip").evaluateAll((all) => all.map(({ ariaBusy }) => ariaBusy));
+  await expect.poll(busy).toEqual(["false", "false"]);
   await chat.say("Explain");
   expect(lastRequest()).toMatch(/(12345 ){833}1…/);
   expect(lastRequest()).toContain("Eggs and flour");

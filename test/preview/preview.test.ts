@@ -40,7 +40,7 @@ async function open(path, { url = server.url, ...options } = {}) {
 const ownTasks = async (url = server.url) => (await callTool(url, "list_tasks")).tasks;
 
 test("the list leads to a widget, whose scenarios and surroundings are kept in the URL", async () => {
-  const { page, frame, choose } = await open("");
+  const { page, frame, choose, remounting } = await open("");
   expect(await accessibilityFaults(page.locator("html"))).toEqual([]);
   await page.getByRole("link", { name: "Task board" }).click();
   await frame.getByText(MOCK_TASK).waitFor();
@@ -50,7 +50,8 @@ test("the list leads to a widget, whose scenarios and surroundings are kept in t
   await frame.getByText("The database is not reachable").waitFor();
 
   const chosen = { Scenario: "long", Host: "claude", Theme: "dark", Width: "phone", Locale: "de-DE" };
-  for (const [label, value] of Object.entries(chosen)) await choose(label, value);
+  for (const label of ["Scenario", "Host"]) await remounting(() => choose(label, chosen[label]));
+  for (const label of ["Theme", "Width", "Locale"]) await choose(label, chosen[label]);
   await page.getByLabel("Tool calls fail").check();
   await frame.getByText("Due 31. Dez. 2031").waitFor();
   await frame.getByLabel("Open fullscreen").click();
@@ -92,10 +93,12 @@ test("clicks on mock data run the real tools on a throw-away database", async ()
 });
 
 test("a slow click on mock data does not follow a switch to live mode onto the user's own", async () => {
-  const { page, frame, choose } = await open("/task-board?slow=1");
+  // Only a call through window.openai outlives its widget. The host cancels one that came over MCP Apps.
+  const { page, frame, choose, panel } = await open("/task-board?host=openai&slow=1");
   await frame.getByLabel("New task").fill("Only a trial");
   const sent = page.waitForRequest("**/api/call");
   await frame.getByLabel("New task").press("Enter");
+  await panel("Bridge messages").toContain("openai.callTool add_task");
   await choose("Scenario", "live");
   expect((await sent).postDataJSON()).toMatchObject({ name: "add_task", scenario: "typical" });
 });

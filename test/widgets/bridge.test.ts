@@ -66,10 +66,14 @@ describe("results", () => {
     "waiting for approval in %s is no failure, however long it takes",
     async (host) => {
       const widget = await mounted(server, "receipt", { host, result: "approval" });
+      const size = host === "openai" ? "openai.notifyIntrinsicHeight" : "ui/notifications/size-changed";
+      const started = () =>
+        expect.poll(() => widget.recent("message").map(({ name }) => name)).toContain(size);
+      await started();
       await widget.page.clock.install();
-      await widget.page.reload();
-      await widget.frame.getByText("Loading…").waitFor();
-      await expect.poll(() => widget.inside(() => !!window.widget)).toBe(true);
+      await widget.remount();
+      // Until the host has its size, moving the clock would have the widget reported as silent.
+      await started();
       await widget.page.clock.fastForward(60_000);
       expect(await widget.frame.locator("#app").textContent()).toBe("Loading…");
       await widget.page.getByRole("button", { name: "Allow" }).click();

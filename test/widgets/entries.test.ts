@@ -168,9 +168,7 @@ describe("a page written for window.openai", () => {
     await widget.frame.getByLabel("Name").press("Enter");
     expect(await widget.inside(() => window.sent)).toBe(2);
     await widget.frame.getByText("Go").click();
-    await expect
-      .poll(() => widget.recent("link"), { timeout: 5000 })
-      .toEqual([{ type: "link", url: "https://example.com/" }]);
+    await expect.poll(() => widget.recent("link")).toEqual([{ type: "link", url: "https://example.com/" }]);
   });
 
   test("that reads its data only once waits for it, in any host", async () => {
