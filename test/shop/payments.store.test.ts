@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../server/apps/shop/rules.ts";
+import { exclusively } from "../../server/apps/shop/tables.ts";
+import { gate } from "../support/model.ts";
 import { openShop, pass } from "../support/shop.ts";
 
 const shop = await openShop();
@@ -46,6 +48,17 @@ test("50 buyers who all reached the pay button for the last unit make one order 
   expect(results.filter(({ messages }) => messages[0]?.code === "out_of_stock")).toHaveLength(49);
   await expectOneSale(0);
 });
+
+test.runIf(shop.context.dialect === "postgres")(
+  "buyers who wait their turn leave the database's connections to others",
+  async () => {
+    const turn = gate();
+    const rush = times(30, () => exclusively(shop.context, () => turn));
+    const found = await shop.call("search_products").finally(turn.open);
+    await rush;
+    expect(found.data.products).toMatchObject([{ title: "mug" }]);
+  },
+);
 
 test("when an import cuts the stock below what is held, the rest are not charged for it", async () => {
   await shop.stock({ mug: { price: 2000, stock: 10 } });

@@ -79,10 +79,10 @@ export async function openShop(env = {}, replaced = {}) {
     ...actor(undefined),
     ...{ url, runtime, context, db, stripe, owner },
     as: (id) => actor({ id, isOwner: false }),
-    /** Shares the database but not its object, and so not this process's queue, as another instance would. */
+    /** Shares the database but not the settings' objects, and so not this server's queue, as another instance would. */
     elsewhere() {
-      const own = db.withoutPlugins();
-      return actor(undefined, { ...runtime, database: { ...runtime.database, tables: () => own } });
+      const own = new Map([...runtime.settings].map(([schema, values]) => [schema, { ...values }]));
+      return actor(undefined, { ...runtime, settings: own });
     },
     inPreview: actor(OWNER, { ...runtime, preview: true }),
     /** Imports a catalog in which each key is a product with one variant, and takes its counts as the owner would. */

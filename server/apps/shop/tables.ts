@@ -1,6 +1,7 @@
 import { type AppContext, type Kysely, type Migration, sql } from "inlay-mcp";
 import type { CreateTableBuilder } from "kysely";
 import { MERCHANT } from "./catalog/tables.ts";
+import { Env } from "./env.ts";
 
 // Shoppers need not sign in, so these tables belong to no user. Times are in milliseconds.
 // Columns that hold JSON are read and written only by each table's store.
@@ -124,10 +125,11 @@ export const salesMigration: Migration = async ({ db }) => {
 };
 
 /**
- * The end of this process's queue for each database. Waiting at the lock itself would take a connection, and a
- * rush of buyers would leave PostgreSQL's pool with none for anyone else.
+ * The end of each server's queue. Waiting at the lock itself would take a connection, and a rush of buyers would
+ * leave PostgreSQL's pool with none for anyone else. A server is known by its settings, since each call gets a
+ * handle of its own on the database.
  */
-const queues = new WeakMap<Db, Promise<unknown>>();
+const queues = new WeakMap<Env, Promise<unknown>>();
 
 /** Runs a transaction that has the shop's stock, checkouts, holds and orders to itself. It must not call out. */
 export function exclusively<Result>(
@@ -144,8 +146,11 @@ export function exclusively<Result>(
         .execute();
       return apply(db);
     });
-  const result = (queues.get(shared) ?? Promise.resolve()).then(run, run);
-  queues.set(shared, result);
+  // SQLite's writers queue for its one connection anyway.
+  if (context.dialect === "sqlite") return run();
+  const server = context.settings(Env);
+  const result = (queues.get(server) ?? Promise.resolve()).then(run, run);
+  queues.set(server, result);
   return result;
 }
 
