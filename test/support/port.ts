@@ -1,12 +1,26 @@
 import { randomInt } from "node:crypto";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer } from "node:net";
 
-/** Below the range that the system hands to outgoing connections, so that none takes it before it is used. */
+const listens = (socket) =>
+  once(socket, "listening").then(
+    () => true,
+    () => false,
+  );
+
+/**
+ * A port that stays free while its server starts or restarts. It is below the range that the system hands out, and
+ * this process keeps the UDP port of the same number, which makes every other caller pass it over.
+ */
 export async function freePort() {
   const port = randomInt(10_000, 32_000);
-  const probe = createServer().listen(port, "127.0.0.1");
-  if (await once(probe, "listening").then(() => false, Boolean)) return freePort();
-  await once(probe.close(), "close");
-  return port;
+  const claim = createSocket("udp4").bind(port, "127.0.0.1").unref();
+  const probe = createServer();
+  if ((await listens(claim)) && (await listens(probe.listen(port, "127.0.0.1")))) {
+    await once(probe.close(), "close");
+    return port;
+  }
+  claim.close();
+  return freePort();
 }

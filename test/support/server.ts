@@ -45,6 +45,8 @@ export { freePort };
 /** Serves a request handler or an Express app on loopback, and returns its URL. */
 export async function serveOnLoopback(server) {
   const listening = server.listen(0, "127.0.0.1");
+  // Only the client closes an idle connection, or a stall could let this side close one that is being used again.
+  listening.keepAliveTimeout = 0;
   await once(listening, "listening");
   atEnd(() => listening.close().closeAllConnections());
   return `http://127.0.0.1:${listening.address().port}`;

@@ -2,11 +2,12 @@ import { once } from "node:events";
 import { buffer } from "node:stream/consumers";
 import PostalMime from "postal-mime";
 import { SMTPServer } from "smtp-server";
+import { freePort } from "./port.ts";
 
 /** A real mail server on loopback that wants a password. `stop` and `start` keep its port, and its `mails`. */
 export async function startSmtp() {
   let server;
-  let port = 0;
+  const port = await freePort();
   const smtp = {
     mails: [],
     /** A recipient that it answers with 550. */
@@ -29,7 +30,6 @@ export async function startSmtp() {
         },
       }).on("error", () => {});
       await once(server.listen(port, "127.0.0.1"), "listening");
-      port = server.server.address().port;
     },
     stop: () => new Promise((done) => server.close(done)),
   };
