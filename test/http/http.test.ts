@@ -159,7 +159,11 @@ describe("widget resources", () => {
 test.each(ERAS)("SIGTERM lets a %s call in flight finish, and the logs are JSON", async (era) => {
   const stopping = await startServer({ env: { APPS: WITH_PROBE } });
   const client = await connectClient(era, stopping.url);
-  const result = await client.call("wait", { ms: 500 }, { onprogress: () => stopping.child.kill("SIGTERM") });
+  const result = await client.call(
+    "wait",
+    { ms: 500, after: "SIGTERM" },
+    { onprogress: () => stopping.child.kill("SIGTERM") },
+  );
   expect(result.structuredContent).toEqual({ waited: 500 });
   expect(await stopping.exited).toBe(0);
   const lines = stopping.stderr.split("\n").filter((line) => line && !line.startsWith("aborted"));

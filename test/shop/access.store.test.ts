@@ -87,8 +87,10 @@ test("the cart's id, which a shared chat holds, does not lead to the buyer's det
   expect((await sale.read()).meta.buyer).toEqual(BUYER);
   await sale.sheet();
   seen.push(await read());
-  for (const secret of [BUYER.name, BUYER.email, BUYER.line1, BUYER.postalCode, sale.key, sale.quoteId])
+  for (const secret of [BUYER.name, BUYER.email, BUYER.line1, sale.key, sale.quoteId])
     expect(JSON.stringify(seen)).not.toContain(secret);
+  // Its digits can turn up inside an id or a time.
+  expect(JSON.stringify(seen)).not.toMatch(new RegExp(`\\b${BUYER.postalCode}\\b`));
   expect((await sale.read()).meta.buyer).toEqual(BUYER);
 });
 

@@ -1,5 +1,6 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { Env } from "../../server/apps/shop/env.ts";
+import { gate } from "../support/model.ts";
 import { BUYER, openShop, pass } from "../support/shop.ts";
 
 // Guards for money that only an unusual moment or setting reaches.
@@ -177,14 +178,23 @@ test("changing the address withdraws the page that was open for the old one", as
 
 test("a second press of Pay that Stripe turns away does not fail the charge of the first", async () => {
   const sale = await shop.checkout();
-  let second;
+  // The second press finds no payment under way, and goes on only once Stripe has the first one's.
+  const [looked, charged] = [gate(), gate()];
+  const holdResult = {
+    transformQuery: ({ node }) => node,
+    transformResult({ result }) {
+      looked.open();
+      return charged.then(() => result);
+    },
+  };
+  const held = shop.context.sharedDb().withPlugin(holdResult);
+  vi.spyOn(shop.runtime.database, "forApp").mockReturnValueOnce(held);
+  const second = sale.sheet();
+  await looked;
   stripe.before = () => stripe.requests.length > 1 && 401;
   whileAnswering("POST /payment_intents", () => {
-    second ??= sale.sheet();
+    charged.open();
     return second;
   });
-  const first = sale.sheet();
-  // Only SQLite keeps two presses at the same moment in order. On PostgreSQL the second waits for Stripe to be asked.
-  if (shop.runtime.database.dialect === "sqlite") second = sale.sheet();
-  expect([(await first).status, (await second).status]).toEqual(["completed", "in_progress"]);
+  expect([(await sale.sheet()).status, (await second).status]).toEqual(["completed", "in_progress"]);
 });

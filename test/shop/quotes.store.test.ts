@@ -62,6 +62,8 @@ test("a download needs no street and no shipping, and an exempt item bears no ta
 });
 
 test("a discount code keeps to its minimum, its last day and its number of uses, even in a race", async () => {
+  // Stops the clock, so that the last day cannot end before the test says so.
+  pass(0);
   const lastDay = new Date().toISOString().slice(0, 10);
   const discounts = [
     { code: "ONCE", amount: 500, maxUses: 1 },

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { bill, OPEN, spend } from "../support/budget.ts";
 import { chatClient, visitorOf } from "../support/chat.ts";
@@ -15,6 +16,9 @@ test("the server's budget stops the spending of visitors who all ask at once, on
   const visitors = await Promise.all(
     Array.from({ length: 24 }, (_, at) => visitorOf(servers[at % 2].url, `203.0.113.${at + 1}`)),
   );
+  // Budgets start afresh at midnight UTC, and these servers' clocks cannot be moved.
+  const untilMidnight = 86_400_000 - (Date.now() % 86_400_000);
+  if (untilMidnight < 120_000) await sleep(untilMidnight + 1000);
   const held = gate();
   const billed = bill(model, 10_000, held);
   const outcomes = [];

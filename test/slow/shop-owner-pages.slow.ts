@@ -46,6 +46,8 @@ test("the owner adds, edits, hides and exports products, and a sale made meanwhi
   await frame.getByText("is not an amount of USD").waitFor();
   await frame.getByLabel("Price in USD").fill("15,50");
   await press("Add the product");
+  // A live update can show the row before the save ends, which closes whichever form is open.
+  await frame.getByText("Jug is saved.").waitFor();
   await frame.getByRole("button", { name: /Jug.*No limit.*\$15\.50/ }).waitFor();
 
   await press(/^mug/);
@@ -54,6 +56,7 @@ test("the owner adds, edits, hides and exports products, and a sale made meanwhi
   await frame.getByText("3 to sell").waitFor();
   expect(await accessibilityFaults(frame.locator("body"))).toEqual([]);
   await press("Save");
+  await frame.getByText("Big mug is saved.").waitFor();
   await frame.getByRole("button", { name: /Big mug.*3 to sell.*Low stock/ }).waitFor();
 
   await press(/^Jug/);

@@ -34,8 +34,12 @@ const KB = 1024;
 const advance = (ms) => vi.setSystemTime(Date.now() + ms);
 afterEach(() => vi.useRealTimers());
 
-async function start() {
-  const { runtime } = await serveInProcess([app], { env: { USER_STORAGE_MB: "1", VISITOR_STORAGE_MB: "1" } });
+/** The server's own sweep would run beside the test's, so by default its alarm never rings. */
+async function start(jobs = { alarm: () => () => {} }) {
+  const { runtime } = await serveInProcess([app], {
+    env: { USER_STORAGE_MB: "1", VISITOR_STORAGE_MB: "1" },
+    ...jobs,
+  });
   const userOf = (id) => ({ id, isOwner: id === "owner" });
   const db = runtime.database.tables();
   return {
@@ -89,8 +93,8 @@ test("the sweep is due at the first expiry, and deletes what has expired with no
 });
 
 test("a running server sweeps by itself", async () => {
-  vi.useFakeTimers({ toFake: ["Date", "setTimeout", "clearTimeout"], shouldAdvanceTime: true });
-  const { column, addThread } = await start();
+  vi.useFakeTimers({ toFake: ["Date", "setTimeout", "clearTimeout"] });
+  const { column, addThread } = await start({});
   await addThread("visitor_1", Date.now());
   vi.advanceTimersByTime(61_000);
   vi.useRealTimers();

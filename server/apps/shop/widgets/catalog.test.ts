@@ -88,6 +88,8 @@ test("fullscreen pages, searches, filters and sorts, and a picture that fails le
   await save([...SAMPLE_PRODUCTS, ...pins]);
   const { frame, button, names, accessible } = await open({ host: "claude" });
   await button("Open fullscreen").click();
+  // The inline list has the same button, which moves once the host has answered.
+  await frame.getByRole("search").waitFor();
   await button("Show more").click();
   await names().toHaveLength(32);
   await button("Pin 19").scrollIntoViewIfNeeded();

@@ -152,13 +152,15 @@ test("half-typed text and focus survive pushed results, even one that moves or d
 });
 
 test("a result pushed while a change is on its way is not trusted, and the board reads again", async () => {
-  const { frame, user, shown, push, update } = await open(["a"]);
+  const { frame, user, shown, push } = await open(["a"]);
   const outdated = await user.call("show_board", {});
   outdated.data.counts.done = 99;
   await user.call("add_task", { title: "b" });
-  await update({ slow: true });
+  // The change waits for the database until the result has been pushed.
+  const blocking = await server.context.sharedDb().startTransaction().execute();
   await frame.getByRole("checkbox").click();
   await push(outdated);
+  await blocking.commit().execute();
   await shown("To do").toEqual(["b"]);
   await shown("Done").toEqual(["a"]);
 });
