@@ -1,10 +1,12 @@
 import { pipeline } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { loadConfig } from "../base/config.ts";
 import { messageOf, SetupError } from "../base/errors.ts";
 import { OWNER } from "../kit/context.ts";
 import { appContext, type Runtime } from "../runtime/runtime.ts";
 import { openRuntime } from "../startup/open.ts";
+import type { ChatTables } from "../storage/chat-schema.ts";
 import { exportUser } from "../storage/user-export.ts";
 import {
   bytesStored,
@@ -57,12 +59,23 @@ async function print(runtime: Runtime, tables: UserTable[], id: string) {
   await pipeline(exportUser(runtime.database, tables, id, apps), process.stdout, { end: false });
 }
 
+/** A tool that a reply is running could store more after the deletion. Replies that begin meanwhile are cut off. */
+async function waitForReplies({ database }: Runtime, id: string) {
+  const threads = database.tables<ChatTables>().selectFrom("inlay_threads").select("reply_id");
+  const running = () => threads.where("user_id", "=", id).where("reply_until", ">", Date.now());
+  const replies = (await running().execute()).map(({ reply_id }) => reply_id);
+  if (!replies.length) return;
+  console.error(`Waiting for a chat reply to ${id} to end.`);
+  while (await running().where("reply_id", "in", replies).executeTakeFirst()) await sleep(200);
+}
+
 async function erase(runtime: Runtime, tables: UserTable[], id: string) {
   if (id === OWNER.id)
     throw new SetupError(
       "The owner's rows are the server's own, such as its catalog. To start again, remove the database.",
     );
   await findUser(runtime, tables, id);
+  await waitForReplies(runtime, id);
   const { database, catalog } = runtime;
   if (database.dialect === "sqlite") await sql`pragma secure_delete = on`.execute(database.tables());
   const rows = await database

@@ -2,9 +2,12 @@ import { type Kysely, type RawBuilder, sql } from "kysely";
 import type { Dialect } from "../kit/context.ts";
 import { type Column, storedColumns } from "./backup.ts";
 import type { AnyTables } from "./database.ts";
+import { givingWay } from "./give-way.ts";
 import { readLedger } from "./migrate.ts";
 
 type Db = Kysely<AnyTables>;
+
+const MAX_PASSES = 5;
 
 /** A condition on a `user_id` column. */
 export type Whose = (column: RawBuilder<unknown>) => RawBuilder<boolean>;
@@ -108,14 +111,19 @@ export async function userIds(db: Db, tables: UserTable[], whose: Whose): Promis
 export function deleteRows(db: Db, tables: UserTable[], id: string): Promise<number> {
   // A virtual table comes last, when triggers have had their turn at it.
   const order = tables.toReversed().sort((a, b) => Number(!a.columns.length) - Number(!b.columns.length));
-  return db.transaction().execute(async (transaction) => {
+  return givingWay(db, async (transaction) => {
     let rows = 0;
-    for (const table of order) {
-      const deleted = await transaction
-        .deleteFrom(table.name)
-        .where(table.where(oneUser(id)))
-        .executeTakeFirst();
-      rows += Number(deleted.numDeletedRows);
+    // On PostgreSQL, others can commit rows to a table that a pass has left behind.
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      const before = rows;
+      for (const table of order) {
+        const deleted = await transaction
+          .deleteFrom(table.name)
+          .where(table.where(oneUser(id)))
+          .executeTakeFirst();
+        rows += Number(deleted.numDeletedRows);
+      }
+      if (rows === before) break;
     }
     return rows;
   });

@@ -1,10 +1,11 @@
 import { type Kysely, sql } from "kysely";
 import { HttpError } from "../../http/http-error.ts";
+import type { ChatTables } from "../../storage/chat-schema.ts";
 import type { UsageTables } from "../../storage/usage-schema.ts";
 import type { Usage } from "./model/prompt.ts";
 import type { ChatRequest } from "./request.ts";
 import { VISITORS_PER_ADDRESS } from "./visitor-limits.ts";
-import { overLimit } from "./wording.ts";
+import { overLimit, refusal } from "./wording.ts";
 
 // The daily budgets of tokens. A request reserves what it may cost before it is sent, so that requests made at once,
 // on any instance, cannot all find room. Afterwards the reservation gives way to what it did cost.
@@ -66,6 +67,27 @@ async function take(payer: Payer, tables: Kysely<UsageTables>, day: number, toke
     if ((await add(tables, day, cap, tokens)) > cap.limit) throw spent(payer, cap);
 }
 
+/** Corrects a reservation. False if the caller's part of it is gone, which means that the caller has been deleted. */
+async function correct(payer: Payer, tables: Kysely<UsageTables>, day: number, tokens: number) {
+  let callerRemains = true;
+  for (const { kind, user_id } of capsOf(payer)) {
+    const { numUpdatedRows } = await tables
+      .updateTable("inlay_budgets")
+      .set({ tokens: sql`tokens + ${tokens}` })
+      .where((is) => is.and({ day, kind, user_id }))
+      .executeTakeFirstOrThrow();
+    if (kind === "caller" && !numUpdatedRows) callerRemains = false;
+  }
+  return callerRemains;
+}
+
+/** Nothing more is spent on a thread that has been deleted, alone or with its user. */
+async function checkThread(payer: Payer, id: string) {
+  const threads = payer.runtime.database.tables<ChatTables>().selectFrom("inlay_threads");
+  if (!(await threads.select("id").where("id", "=", id).executeTakeFirst()))
+    throw refusal(payer, 409, "@chat.changedElsewhere");
+}
+
 /**
  * Stores all that must be on the disk before a reply begins, its deposit too, with one wait for the disk. A refusal
  * leaves nothing behind. Other writers wait for `work`, so it may do nothing but query.
@@ -92,12 +114,9 @@ export async function returnDeposit(payer: Payer): Promise<void> {
   const { deposit } = payer;
   if (!deposit) return;
   payer.deposit = undefined;
-  const refund = async (tables: Kysely<UsageTables>) => {
-    for (const cap of capsOf(payer)) await add(tables, deposit.day, cap, -deposit.tokens);
-  };
   await db(payer)
     .transaction()
-    .execute(refund)
+    .execute((tables) => correct(payer, tables, deposit.day, -deposit.tokens))
     .catch((error) => payer.log.warn({ err: error }, "tokens not returned"));
 }
 
@@ -107,19 +126,20 @@ export async function returnDeposit(payer: Payer): Promise<void> {
  */
 export async function reserve(payer: Payer, { id, threadId }: Purpose, model: string, needed: number) {
   const { caller, log } = payer;
-  const caps = capsOf(payer);
   const { day = today(), tokens: held = 0 } = payer.deposit ?? {};
-  if (needed > held)
-    await db(payer)
-      .transaction()
-      .execute((tables) => take(payer, tables, day, needed - held));
+  const takeRest = async (tables: Kysely<UsageTables>) => {
+    await take(payer, tables, day, needed - held);
+    // Only now, since `take` may have waited for the user's deletion.
+    if (threadId) await checkThread(payer, threadId);
+  };
+  if (!payer.deposit || needed > held) await db(payer).transaction().execute(takeRest);
   payer.deposit = undefined;
   const reserved = Math.max(needed, held);
 
   return async ({ input, output, cached }: Usage, final: boolean): Promise<void> => {
     const change = input + output - reserved;
     const settle = async (tables: Kysely<UsageTables>) => {
-      if (final || change > 0) for (const cap of caps) await add(tables, day, cap, change);
+      if (!(await correct(payer, tables, day, final ? change : Math.max(0, change)))) return;
       await tables
         .insertInto("inlay_usage")
         .values({

@@ -159,6 +159,10 @@ async function letGo(chat: ChatRequest, thread: ThreadRow, locked: number) {
 
 export const STREAM_OPTIONS: ThreadEvent = { type: "stream_options", stream_options: { allow_cancel: true } };
 
+/** What a turn stores refers to nothing but its thread and that thread's items. */
+const lostItsThread = (error: unknown) =>
+  Object(error).code === "23503" || String(error).includes("FOREIGN KEY constraint failed");
+
 function errorEvent(chat: ChatRequest, error: unknown): ThreadEvent {
   const { log, requestId, caller } = chat;
   const forOwner = (cause: string) => (caller.user?.isOwner ? cause : tell(chat, "@chat.failed"));
@@ -171,6 +175,7 @@ function errorEvent(chat: ChatRequest, error: unknown): ThreadEvent {
   if (error instanceof HttpError)
     return custom(error instanceof Refusal ? error.message : forOwner(error.message), error.status >= 500);
   if (error instanceof ModelError) return custom(reportFault(chat, error));
+  if (lostItsThread(error)) return custom(tell(chat, "@chat.changedElsewhere"), false);
   log.error({ err: error }, "reply failed");
   return custom(
     forOwner(

@@ -2,6 +2,7 @@ import { type ExpressionBuilder, sql } from "kysely";
 import type { ThreadItem } from "../../../browser/chat/protocol.ts";
 import type { ChatTables } from "../../../storage/chat-schema.ts";
 import type { Database } from "../../../storage/database.ts";
+import { givingWay } from "../../../storage/give-way.ts";
 import type { UsageTables } from "../../../storage/usage-schema.ts";
 import { today } from "../../chat/budget.ts";
 import { VISITOR_THREAD_MS } from "../../chat/threads/threads.ts";
@@ -99,8 +100,10 @@ export function chatRecords(database: Database) {
 
     /** Deletes one visitor's thread, or all of them. */
     async remove(id: string | undefined) {
-      const query = db.deleteFrom("inlay_threads").where("expires_at", "is not", null);
-      await (id === undefined ? query : query.where("id", "=", id)).execute();
+      await givingWay(db, (transaction) => {
+        const query = transaction.deleteFrom("inlay_threads").where("expires_at", "is not", null);
+        return (id === undefined ? query : query.where("id", "=", id)).execute();
+      });
     },
 
     /** The searches that most often found nothing, each with the latest message that led to it. */
