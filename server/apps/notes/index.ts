@@ -23,8 +23,7 @@ const entry = new URL("./widgets/notes.ts", import.meta.url);
 
 export default defineApp({
   name: "notes",
-  instructions:
-    "Notes: to answer from them, call search, read the best results with fetch, and cite their urls.",
+  instructions: "Notes: to answer from them, call search, read the best results with fetch, and cite them.",
   tools: [
     createNote,
     updateNote,

@@ -44,6 +44,10 @@ export function createService(runtime: Runtime, pages: WidgetPages) {
   const mimeType = config.widgetMime;
   const scopes = requiredScopes(config);
   const tools = new Map([...catalog.tools].filter(([, { tool }]) => tool.visibility !== "dashboard"));
+  const instructions = catalog.apps.flatMap((app) => app.instructions ?? []);
+  // Said here and not by an app, whose instructions also go to the site chat, which cites by id.
+  if (catalog.sources.some(({ mentionOnly }) => !mentionOnly))
+    instructions.push("Cite a search result by its url.");
   return {
     info: {
       name: "inlay",
@@ -61,7 +65,7 @@ export function createService(runtime: Runtime, pages: WidgetPages) {
         // Claude may show only text to a server that does not declare this (anthropics/claude-ai-mcp#729).
         extensions: { "io.modelcontextprotocol/ui": { mimeTypes: [mimeType] } },
       },
-      instructions: catalog.apps.flatMap((app) => app.instructions ?? []).join("\n\n") || undefined,
+      instructions: instructions.join("\n\n") || undefined,
     },
 
     secretKey: runtime.secretKey,
