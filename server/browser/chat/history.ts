@@ -58,10 +58,11 @@ export function createHistory(chat: Conversation, onChoose: (id: string) => void
   }
 
   function edit(next?: typeof editing) {
+    const edited = threads.findIndex(({ id }) => id === editing?.id);
     editing = next;
     draw();
     const control = element.querySelector<HTMLElement>(".editing input, .editing .button");
-    (control ?? element).focus();
+    (control ?? element.querySelectorAll<HTMLElement>(".entry")[edited] ?? element).focus();
     if (control instanceof HTMLInputElement) control.select();
   }
 
