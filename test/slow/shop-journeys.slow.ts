@@ -205,6 +205,8 @@ test("on a phone the pay button is in view, and a new price is shown instead of 
     .toBeGreaterThan(0);
   expect(await accessibilityFaults(frame.locator("body"))).toEqual([]);
 
+  // The widget reads the price again when the pointer comes in, so it has to be there already.
+  await button(frame, /Pay 42,95/).hover();
   const dearer = tempFolder({ "a.csv": readFileSync(file, "utf8").replace("34.50", "40.00") });
   await importFile(`${dearer}/a.csv`);
   stripe.requests.length = 0;
