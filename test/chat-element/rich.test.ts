@@ -167,6 +167,27 @@ test("a widget comes back as it was when the page moves the chat, which reloads 
   expect(calls).toEqual([]);
 });
 
+test("a widget's last state is the one kept, though the network is slow with an earlier one", async () => {
+  model.on("show state", call("show_state_example"), "Shown.");
+  const chat = await site.visit();
+  await chat.say("show state");
+  const slow = gate();
+  await chat.page.route("**/chatkit/widget/state", (route) => slow.then(() => route.continue()), {
+    times: 1,
+  });
+  const answered = (size) =>
+    chat.page.waitForResponse(
+      (reply) => /state$/.test(reply.url()) && reply.request().postData().includes(size),
+    );
+  const saved = Promise.all([answered("Small"), answered("Large")]);
+  for (const size of ["Small", "Large"]) await chat.widget().getByLabel("Size").selectOption(size);
+  await chat.say("Meanwhile");
+  slow.open();
+  await saved;
+  await chat.page.reload();
+  expect(await chat.widget().getByLabel("Size").inputValue()).toBe("Large");
+});
+
 test("partials sharpen into a picture that survives a restart, and a bare link to it is a picture too", async () => {
   const gates = [gate(), gate(), gate(), gate()];
   model.beforeImage = (index) => gates[index];

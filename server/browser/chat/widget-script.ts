@@ -79,6 +79,19 @@ export function showWidget(
     return (await chat.send(textDraft(text))) ? {} : { isError: true };
   }
 
+  /** Saves one at a time, so that an earlier one cannot overtake a later. Of those that wait, only the last is sent. */
+  function saver(path: string) {
+    let queue: Promise<unknown> = Promise.resolve();
+    let newest: Json;
+    return (body: Json) => {
+      newest = body;
+      const send = () => (body === newest ? client.get(path, { ...ids, ...body }) : {});
+      queue = queue.then(send, send);
+      return queue;
+    };
+  }
+  const [saveContext, saveState] = [saver("/widget/context"), saver("/widget/state")];
+
   box.ariaLabel = view.title;
   box.classList.toggle("bare", !view.border);
   render(
@@ -116,8 +129,8 @@ export function showWidget(
       "ui/request-display-mode": ({ mode }) => display(mode),
       "ui/download-file": download,
       "ui/message": followUp,
-      "ui/update-model-context": (params) => client.get("/widget/context", { ...ids, text: textIn(params) }),
-      "ui/set-view-state": ({ state }) => client.get("/widget/state", { ...ids, state }),
+      "ui/update-model-context": (params) => saveContext({ text: textIn(params) }),
+      "ui/set-view-state": ({ state }) => saveState({ state }),
     },
   });
   host.notify("ui/notifications/tool-input", { arguments: view.input });
