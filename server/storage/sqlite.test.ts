@@ -85,3 +85,13 @@ test("while another process writes, reads go on and writes wait in order", async
   await writes;
   expect(await ids()).toEqual([2]);
 });
+
+test("another process's commit is announced", async () => {
+  const heard = vi.fn();
+  const unsubscribe = database.changes.subscribe(heard);
+  const other = await connectSqlite(path);
+  other.prepare("insert into things values (7)").run([]);
+  await expect.poll(() => heard.mock.calls).toEqual([[undefined]]);
+  unsubscribe();
+  other.close();
+});

@@ -1,4 +1,4 @@
-import { mkdirSync, realpathSync, watch } from "node:fs";
+import { mkdirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, SetupError } from "../base/errors.ts";
 import { lazy } from "../base/lazy.ts";
@@ -11,6 +11,7 @@ import { LOCK_WAIT_MS, type SqliteFile, sqliteDialect } from "./sqlite-dialect.t
 import { connectSqlite, type SqliteConnection } from "./sqlite-driver.ts";
 
 export const IN_MEMORY = ":memory:";
+const WATCH_MS = 200;
 
 export async function openSqlite(path: string, schemas: Schema[]): Promise<Database> {
   const sqlite = await connect(path);
@@ -31,9 +32,7 @@ export async function openSqlite(path: string, schemas: Schema[]): Promise<Datab
     sqlite.close();
     throw error instanceof SetupError ? error : cannotOpen(path, error);
   }
-  const listeners = createListeners((emit) =>
-    path === IN_MEMORY ? () => {} : watchOthers(sqlite, path, emit),
-  );
+  const listeners = createListeners((emit) => (path === IN_MEMORY ? () => {} : watchOthers(sqlite, emit)));
   return {
     ...connectTables(sqliteDialect(file)),
     dialect: "sqlite",
@@ -69,25 +68,26 @@ function withLog(writer: SqliteConnection, path: string): SqliteFile {
   };
 }
 
-/** Notices commits by other processes, such as a command or a stdio server. It cannot tell whose they were. */
-function watchOthers(sqlite: SqliteConnection, path: string, emit: ChangeListener) {
-  const version = () => sqlite.pragma("data_version");
-  let known = version();
-  let timer: NodeJS.Timeout | undefined;
-  function look() {
-    timer = undefined;
-    const before = known;
-    known = version();
-    if (known !== before) emit(undefined);
+/**
+ * Notices commits by other processes, such as a command or a stdio server. It cannot tell whose they were. It asks
+ * rather than watch the files, which are written some time before a commit shows.
+ */
+function watchOthers(sqlite: SqliteConnection, emit: ChangeListener) {
+  function version(otherwise?: unknown) {
+    try {
+      return sqlite.pragma("data_version");
+    } catch {
+      // Another process has the whole file locked.
+      return otherwise;
+    }
   }
-  const watcher = watch(dirname(path), { persistent: false }, () => {
-    // The file is written a moment before the commit shows.
-    timer ??= setTimeout(look, 200);
-  }).on("error", () => {});
-  return () => {
-    watcher.close();
-    clearTimeout(timer);
-  };
+  let known = version();
+  const timer = setInterval(() => {
+    const before = known;
+    known = version(before);
+    if (known !== before) emit(undefined);
+  }, WATCH_MS).unref();
+  return () => clearInterval(timer);
 }
 
 async function connect(path: string) {
