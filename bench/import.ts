@@ -78,6 +78,11 @@ export default async function imports() {
   const common = JSON.stringify({ name: "list_products", arguments: { query: "product" } });
   const [searchRead] = await longestDuring(server, () => callDashboard(server, common, '"next"'));
   await server.stop("SIGTERM");
+
+  const small = await start("inlay", { ...MEASURED, flags: ["--max-old-space-size=256", ...MEASURED.flags] });
+  const smallPeak = peakOf(small);
+  await longestDuring(small, () => callDashboard(small, body, '"added":50000'));
+  await small.stop("SIGTERM");
   table(
     "Imports, on SQLite",
     ["", "", ...BUDGET],
@@ -87,6 +92,7 @@ export default async function imports() {
       memory("The command's peak memory for 100,000 variants", peak),
       longestRead("The longest read during an upload of 100,000 variants", uploadRead),
       ["The server's peak memory meanwhile", `${number(await serverPeak)} MB`, ...against()],
+      ["The same, with a heap limit of 256 MB", `${number(await smallPeak)} MB`, ...against()],
       longestRead("The longest read while the owner's search finds all 50,000 products", searchRead),
     ],
   );
