@@ -179,11 +179,12 @@ test("a widget's last state is the one kept, though the network is slow with an 
     chat.page.waitForResponse(
       (reply) => /state$/.test(reply.url()) && reply.request().postData().includes(size),
     );
-  const saved = Promise.all([answered("Small"), answered("Large")]);
+  const overtaking = answered("Large");
   for (const size of ["Small", "Large"]) await chat.widget().getByLabel("Size").selectOption(size);
-  await chat.say("Meanwhile");
+  await overtaking;
+  const afterwards = Promise.all([answered("Small"), answered("Large")]);
   slow.open();
-  await saved;
+  await afterwards;
   await chat.page.reload();
   expect(await chat.widget().getByLabel("Size").inputValue()).toBe("Large");
 });

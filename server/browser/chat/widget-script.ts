@@ -79,15 +79,20 @@ export function showWidget(
     return (await chat.send(textDraft(text))) ? {} : { isError: true };
   }
 
-  /** Saves one at a time, so that an earlier one cannot overtake a later. Of those that wait, only the last is sent. */
+  /**
+   * A save leaves at once, since the page may be closing. Those that overlap can be stored out of order, so the last
+   * is sent again after them.
+   */
   function saver(path: string) {
-    let queue: Promise<unknown> = Promise.resolve();
-    let newest: Json;
-    return (body: Json) => {
+    let [underWay, overlapped, newest] = [0, false, {}];
+    return async function save(body: Json): Promise<unknown> {
       newest = body;
-      const send = () => (body === newest ? client.get(path, { ...ids, ...body }) : {});
-      queue = queue.then(send, send);
-      return queue;
+      overlapped = ++underWay > 1;
+      try {
+        return await client.get(path, { ...ids, ...body });
+      } finally {
+        if (!--underWay && overlapped) save(newest).catch(() => {});
+      }
     };
   }
   const [saveContext, saveState] = [saver("/widget/context"), saver("/widget/state")];
