@@ -135,7 +135,11 @@ describe.runIf(onPostgres)("a deletion beside other transactions", () => {
   const waitsIn = (statement) =>
     expect
       .poll(async () => {
-        const waiting = sql`select query from pg_stat_activity where wait_event_type = 'Lock'`;
+        // Other test files use this server too, each in a schema of its own.
+        const waiting = sql`select query from pg_stat_activity join pg_locks using (pid)
+          join pg_class on pg_class.oid = relation
+          where wait_event_type = 'Lock' and datname = current_database()
+          and relnamespace = current_schema()::regnamespace`;
         return (await waiting.execute(db)).rows.some(({ query }) => query.includes(statement));
       })
       .toBe(true);
@@ -167,7 +171,8 @@ describe.runIf(onPostgres)("a deletion beside other transactions", () => {
     const goOn = await stopAt("insert", "inlay_budgets");
     const reply = chat.say("more", { thread });
     await waitsIn('insert into "inlay_budgets"');
-    const deletion = deleteRows(db, tables, "sub:admitted");
+    // Inside another transaction, as the command does it.
+    const deletion = db.transaction().execute(() => deleteRows(db, tables, "sub:admitted"));
     await waitsIn('delete from "inlay_threads"');
     goOn();
     await Promise.all([reply, deletion]);
