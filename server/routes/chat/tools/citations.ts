@@ -42,9 +42,9 @@ export function createMarkerReader(isId: (id: string) => boolean) {
   };
 }
 
-/** The thing with this id, as the caller may see it. */
-export function lookUp({ runtime, caller, log }: ChatRequest, id: string) {
-  return fetchFrom(runtime.catalog.sources, id, appContext(runtime, caller.user, log));
+/** The thing with this id, as the user may see it. */
+export function lookUp({ runtime, caller, log }: ChatRequest, id: string, user = caller.user) {
+  return fetchFrom(runtime.catalog.sources, id, appContext(runtime, user, log));
 }
 
 const Given = z

@@ -1,9 +1,9 @@
 import type { Json, WidgetRoot } from "../../../browser/chat/protocol.ts";
-import { fetchFrom } from "../../../kit/source.ts";
 import type { Tool } from "../../../kit/tool.ts";
 import { appContext } from "../../../runtime/runtime.ts";
 import type { ChatRequest } from "../request.ts";
 import { shorten } from "../threads/history.ts";
+import { lookUp } from "./citations.ts";
 import { userFor } from "./toolbox.ts";
 
 // No tool's name has a dot, so these cannot be mistaken for a card's own actions.
@@ -28,9 +28,8 @@ const inWords = (name: string) =>
 
 /** Every argument, with the title of whatever an id stands for, looked up as the user that the tool will run as. */
 async function listArguments(chat: ChatRequest, tool: Tool, args: Json): Promise<string[]> {
-  const { runtime, log } = chat;
-  const { t } = runtime.config.language;
-  const context = appContext(runtime, userFor(chat, tool.name), log);
+  const { t } = chat.runtime.config.language;
+  const user = userFor(chat, tool.name);
   let lookUps = MAX_NAMED * 2;
   const fields = (record: object) =>
     Promise.all(
@@ -45,7 +44,7 @@ async function listArguments(chat: ChatRequest, tool: Tool, args: Json): Promise
     if (typeof value === "object") return `(${(await fields(value)).join(", ")})`;
     const text = String(value);
     const mayBeId = typeof value === "string" && text.length <= 200 && lookUps-- > 0;
-    return (mayBeId && (await fetchFrom(runtime.catalog.sources, text, context))?.fetched.title) || text;
+    return (mayBeId && (await lookUp(chat, text, user))?.fetched.title) || text;
   }
   return fields(args);
 }
