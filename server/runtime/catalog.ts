@@ -9,7 +9,7 @@ import { cardWidget } from "./card-widget.ts";
 import { type CompiledTool, compileTool } from "./compile-tool.ts";
 import { definitionFault } from "./definitions.ts";
 import { completed, type MockCall, mockCalls } from "./mock-calls.ts";
-import { searchApp } from "./search-tools.ts";
+import { searchApp, searchable } from "./search-tools.ts";
 
 export interface LoadedApp {
   app: App;
@@ -83,9 +83,9 @@ function checkModes({ tools }: Catalog, { app, file }: LoadedApp) {
 }
 
 function addSearchTools(catalog: Catalog, owners: Map<string, string>) {
-  const searchable = catalog.sources.filter(({ mentionOnly }) => !mentionOnly);
-  if (!searchable.length) return;
-  const app = searchApp(searchable);
+  const sources = searchable(catalog.sources);
+  if (!sources.length) return;
+  const app = searchApp(sources);
   for (const tool of app.tools) {
     const other = owners.get(`tool "${tool.name}"`);
     if (other) {

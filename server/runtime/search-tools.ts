@@ -7,6 +7,9 @@ const MAX_RESULTS = 10;
 
 const Reference = z.object({ id: z.string(), title: z.string(), url: z.string() });
 
+/** The sources behind `search` and `fetch`, which exist only if there are some. */
+export const searchable = (sources: Source[]) => sources.filter(({ mentionOnly }) => !mentionOnly);
+
 /** `search` and `fetch` over the apps' sources, in the shapes that ChatGPT's company knowledge requires. */
 export function searchApp(sources: Source[]): App {
   const labels = sources.map(({ label }) => label.toLowerCase()).join(" and ");

@@ -6,6 +6,7 @@ import type { Asking } from "../../runtime/questions.ts";
 import { isTemplate, readAppResource } from "../../runtime/resources.ts";
 import { runTool, type ToolResult, unknownTool } from "../../runtime/run-tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { searchable } from "../../runtime/search-tools.ts";
 import { describeWidget } from "../../widgets/describe.ts";
 import { withMessageId } from "../../widgets/message-id.ts";
 import { findPage, type WidgetPages } from "../../widgets/page.ts";
@@ -46,8 +47,7 @@ export function createService(runtime: Runtime, pages: WidgetPages) {
   const tools = new Map([...catalog.tools].filter(([, { tool }]) => tool.visibility !== "dashboard"));
   const instructions = catalog.apps.flatMap((app) => app.instructions ?? []);
   // Said here and not by an app, whose instructions also go to the site chat, which cites by id.
-  if (catalog.sources.some(({ mentionOnly }) => !mentionOnly))
-    instructions.push("Cite a search result by its url.");
+  if (searchable(catalog.sources).length) instructions.push("Cite a search result by its url.");
   return {
     info: {
       name: "inlay",
